@@ -1,0 +1,1 @@
+"""Gas network nomination validation with gas mixing."""

@@ -1,0 +1,1 @@
+"""Statistics, tables, profiles and maps."""

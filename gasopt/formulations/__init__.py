@@ -1,0 +1,1 @@
+"""The parts of the paper's models, and their composition in Pyomo."""

@@ -1,0 +1,1 @@
+"""Flow splittings, each with its mixing and propagation."""

@@ -1,0 +1,1 @@
+"""GasLib archives, XML and units, read into plain typed data."""

@@ -1,0 +1,1 @@
+"""Ways to get an answer: a variant as it stands, or the decomposition."""

@@ -1,0 +1,1 @@
+"""Networks, nominations, instances and solutions as plain data."""

@@ -1,0 +1,125 @@
+"""A gas network. Pressures are absolute; flows are norm volumes, positive from tail to head."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+NodeKind = Literal["source", "sink", "innode"]
+State = Literal["open", "closed", "bypass", "active"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gas:
+    """The properties of the gas that a source supplies, or their mean."""
+
+    calorific_value_mj_per_m3: float
+    norm_density_kg_per_m3: float
+    molar_mass_kg_per_mol: float
+    temperature_k: float
+    pseudocritical_pressure_bar: float
+    pseudocritical_temperature_k: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Node:
+    """A junction. Only sources have a gas."""
+
+    id: str
+    kind: NodeKind
+    pressure_min_bar: float
+    pressure_max_bar: float
+    height_m: float = 0.0
+    x: float = 0.0
+    y: float = 0.0
+    gas: Gas | None = None
+
+
+@dataclass(frozen=True)
+class FixedLoss:
+    """A pressure loss of constant size in the direction of flow."""
+
+    loss_bar: float
+
+
+@dataclass(frozen=True)
+class DragLoss:
+    """A loss of squared pressure that grows with the square of the flow."""
+
+    drag_factor: float
+    diameter_m: float
+
+
+Loss = FixedLoss | DragLoss
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arc:
+    """What all connections have in common."""
+
+    id: str
+    tail: str
+    head: str
+    flow_min_m3_per_s: float
+    flow_max_m3_per_s: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pipe(Arc):
+    """A pipe with friction."""
+
+    length_m: float
+    diameter_m: float
+    roughness_m: float
+    pressure_max_bar: float = math.inf
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShortPipe(Arc):
+    """A connection without loss."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resistor(Arc):
+    """A local loss, such as a filter or a meter."""
+
+    loss: Loss
+
+
+@dataclass(frozen=True, kw_only=True)
+class Valve(Arc):
+    """Open or closed."""
+
+    pressure_differential_max_bar: float = math.inf
+
+
+@dataclass(frozen=True, kw_only=True)
+class Station(Arc):
+    """What control valves and compressors have in common."""
+
+    pressure_in_min_bar: float
+    pressure_out_max_bar: float
+    inlet_loss: Loss = FixedLoss(0.0)
+    outlet_loss: Loss = FixedLoss(0.0)
+    has_bypass: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class ControlValve(Station):
+    """Lowers the pressure."""
+
+    pressure_differential_min_bar: float = 0.0
+    pressure_differential_max_bar: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compressor(Station):
+    """Raises the pressure."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Network:
+    """Nodes and arcs by id. Hashed by identity, so work on one network can be cached."""
+
+    name: str
+    nodes: dict[str, Node]
+    arcs: dict[str, Arc]

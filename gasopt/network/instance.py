@@ -1,0 +1,70 @@
+"""One question, ready to solve: a network, a balanced nomination and a level of physics."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from gasopt.network.decisions import DecisionGroup
+from gasopt.network.elements import Gas, Network
+
+Physics = Literal["published", "connected", "operational"]
+Interval = tuple[float, float]
+
+UNIVERSAL_GAS_CONSTANT_J_PER_MOL_K = 8.3144621
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstanceSettings:
+    """The choices that turn a network and a nomination into an instance."""
+
+    physics: Physics = "connected"
+    scale: float = 1.0
+    heat_tolerance: float = 0.1
+    viscosity_kg_per_m_s: float = 1e-6
+    imbalance_tolerance_m3_per_s: float = 0.03
+    # Source calorific values are multiplied by seeded factors in [1 - spread, 1 + spread].
+    calorific_spread: float = 0.0
+    calorific_seed: int = 0
+    # Allowed residual of each pipe equation (bar²) and each mixing equation (MW).
+    slack: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeanGas(Gas):
+    """Supply-weighted means, which hold in every pipe."""
+
+    pressure_bar: float
+    compressibility: float
+
+    @property
+    def pressure_per_density_j_per_kg(self) -> float:
+        """R_s·z·T."""
+        specific_gas_constant = UNIVERSAL_GAS_CONSTANT_J_PER_MOL_K / self.molar_mass_kg_per_mol
+        return specific_gas_constant * self.compressibility * self.temperature_k
+
+
+@dataclass(frozen=True, kw_only=True)
+class Instance:
+    """Everything that a model or the checker needs."""
+
+    name: str
+    network: Network
+    settings: InstanceSettings
+    gas: MeanGas
+    # For every node; supply is positive, and each component sums to zero.
+    supply_m3_per_s: dict[str, float]
+    # For every node: the network's bounds, narrowed by the nomination except under `published`.
+    pressure_bounds_bar: dict[str, Interval]
+    # For every node with positive supply.
+    supply_calorific_value_mj_per_m3: dict[str, float]
+    # The least and greatest source value, which bound every node and arc.
+    calorific_range_mj_per_m3: Interval
+    # For every exit that takes gas.
+    heat_bounds_mj_per_m3: dict[str, Interval]
+    # Empty except under `operational`.
+    decision_groups: tuple[DecisionGroup, ...] = ()
+    # Supply less demand as nominated, before it was spread over the sources.
+    imbalance_m3_per_s: float = 0.0
+    # File name by role: "network", "nomination" and, if used, "decisions".
+    input_files: dict[str, str] = field(default_factory=dict)
+    # What a reader of the result should know about how the input was understood.
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Friction laws, mixing and the solution checker, as numbers."""

@@ -1,0 +1,60 @@
+"""What every solver adapter takes and returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+# A Pyomo ConcreteModel. Its components are attributes made at run time, so it has no static type.
+Model = Any
+
+# "stopped" is any regular end without a proof: a limit, or a local solver's last iterate.
+Termination = Literal["optimal", "infeasible", "stopped", "error"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolverOptions:
+    """Settings that mean the same for every solver."""
+
+    time_limit_s: float
+    threads: int = 1
+    seed: int = 0
+    # Half of what `optimal` allows, which leaves room to polish the point.
+    absolute_gap: float = 5e-4
+    relative_gap: float = 5e-4
+    # Offer the variables' current values as a first solution.
+    warm_start: bool = False
+    # The model has tight bounds already, so the solver may skip its costly tightening.
+    tightened: bool = False
+    # Take another numerical path, with the solver's presolve off: for a second opinion.
+    alternative: bool = False
+    # Passed to the solver verbatim, last.
+    extra: dict[str, str | int | float | bool] = field(default_factory=dict)
+    log_path: Path | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """How a run ended."""
+
+    termination: Termination
+    # Whether the model's variables now hold the solver's best point, as yet unverified.
+    has_point: bool = False
+    # A proved lower bound. A local solver has none.
+    bound: float | None = None
+    message: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solver:
+    """An adapter. Each solver's module holds one, as `SOLVER`."""
+
+    name: str
+    is_global: bool
+    # Raises SolverUnavailableError, naming the alternative, if the solver cannot run here.
+    version: Callable[[], str]
+    # Runs in a child process and an empty scratch folder, with its output going to the log.
+    # It may raise, crash or hang. Call it through `gasopt.solvers.run.run_solver`.
+    solve: Callable[[Model, SolverOptions, Path], Outcome]
+    needs_licence: bool = False
+    handles_integers: bool = True

@@ -1,0 +1,18 @@
+"""Find a solver by name, loading only that one."""
+
+import importlib
+
+from gasopt.errors import SolverUnavailableError
+from gasopt.solvers.base import Solver
+
+SOLVER_NAMES = ("scip", "ipopt", "baron", "baron-ampl", "gurobi")
+
+
+def load_solver(name: str) -> Solver:
+    """The adapter, whether or not its solver is installed: `version()` tells that."""
+    if name not in SOLVER_NAMES:
+        raise SolverUnavailableError(
+            f"unknown solver {name!r}; choose from {', '.join(SOLVER_NAMES)}"
+        )
+    solver: Solver = importlib.import_module(f"gasopt.solvers.{name.replace('-', '_')}").SOLVER
+    return solver
