@@ -1,0 +1,174 @@
+"""Results as JSON files. docs/result-format.md describes each key."""
+
+import json
+import math
+from dataclasses import asdict, fields, is_dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any, NoReturn
+
+from gasopt.atomic import write_bytes
+from gasopt.errors import InputError
+from gasopt.network.solution import Solution
+from gasopt.results.explanation import Explanation
+from gasopt.results.result import Result
+
+FORMAT_VERSION = 1
+
+Document = dict[str, Any]
+
+
+def write_result(result: Result, path: str | Path) -> None:
+    """Write a result as strict JSON, whole or not at all."""
+    document = _without_non_finite(_result_document(result))
+    text = json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+    write_bytes(path, text.encode(errors="replace"))  # a file name may hold undecodable bytes
+
+
+def read_result(path: str | Path) -> Result:
+    """Read a result file. Raises InputError if it is damaged or from a newer release."""
+    document = _read_document(path)
+    try:
+        result = _validate(_result_fields(document))
+    except KeyError as error:
+        raise InputError(f"damaged result file: key {error} is missing", file=path) from None
+    except (TypeError, AttributeError):
+        raise InputError("damaged result file: a section has the wrong shape", file=path) from None
+    except ValueError as error:
+        raise InputError(f"damaged result file: {error}", file=path) from None
+    if (result.solution is not None) != (result.status in ("optimal", "feasible")):
+        having = "without" if result.solution is None else "with"
+        raise InputError(
+            f"damaged result file: status {result.status!r} {having} a solution", file=path
+        )
+    return result
+
+
+def _result_document(result: Result) -> Document:
+    document: Document = {
+        "format_version": FORMAT_VERSION,
+        "status": result.status,
+        "objective_bar": result.objective_bar,
+    }
+    for field in fields(result):
+        if field.name not in ("solution", "explanation"):
+            value = getattr(result, field.name)
+            document[field.name] = asdict(value) if is_dataclass(type(value)) else value
+    document["explanation"] = result.explanation and _explanation_document(result.explanation)
+    return document | _solution_document(result.solution)
+
+
+def _explanation_document(explanation: Explanation) -> Document:
+    document = asdict(replace(explanation, solution=None))
+    return document | {
+        "solution": explanation.solution and _solution_document(explanation.solution)
+    }
+
+
+def _solution_document(solution: Solution | None) -> Document:
+    if solution is None:
+        return {"objective_bar": None, "decisions": {}, "nodes": {}, "arcs": {}}
+    nodes = {
+        node: {
+            "pressure_bar": pressure,
+            "calorific_value_mj_per_m3": solution.calorific_value_mj_per_m3.get(node),
+        }
+        for node, pressure in solution.pressure_bar.items()
+    }
+    arcs: Document = {arc: {"flow_m3_per_s": flow} for arc, flow in solution.flow_m3_per_s.items()}
+    for arc, state in solution.state.items():
+        arcs[arc]["state"] = state
+    return {
+        "objective_bar": solution.objective_bar,
+        "decisions": solution.decisions,
+        "nodes": nodes,
+        "arcs": arcs,
+    }
+
+
+def _without_non_finite(value: Any) -> Any:
+    """Strict JSON has no infinity and no NaN, so they become null."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, dict):
+        return {key: _without_non_finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_non_finite(item) for item in value]
+    return value
+
+
+def _read_document(path: str | Path) -> Document:
+    try:
+        document = json.loads(Path(path).read_bytes(), parse_constant=_refuse_constant)
+    except OSError as error:
+        raise InputError(f"cannot read the result file: {error.strerror}", file=path) from None
+    except json.JSONDecodeError as error:
+        cause = f"not a result file, or a damaged one: broken JSON ({error.msg})"
+        raise InputError(cause, file=path, line=error.lineno) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not a result file, or a damaged one: {error}", file=path) from None
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if type(version) is not int or version < 1 or "status" not in document:
+        raise InputError("not a result file: it needs a format_version and a status", file=path)
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"format_version {version} is newer than this release reads ({FORMAT_VERSION}); "
+            "upgrade gasopt",
+            file=path,
+        )
+    return dict(document)
+
+
+def _refuse_constant(name: str) -> NoReturn:
+    raise ValueError(f"{name} is not a JSON number")
+
+
+def _result_fields(document: Document) -> Document:
+    """The document in the shape of `Result`."""
+    shaped = document | {"solution": _solution_fields(document)}
+    if explanation := document.get("explanation"):
+        relaxed = explanation.get("solution")
+        shaped["explanation"] = explanation | {"solution": relaxed and _solution_fields(relaxed)}
+    if check := document.get("check"):
+        violations = [_null_as_nan(violation) for violation in check["violations"]]
+        shaped["check"] = _null_as_nan(check) | {"violations": violations}
+    return shaped
+
+
+def _null_as_nan(numbers: Document) -> Document:
+    return {key: math.nan if value is None else value for key, value in numbers.items()}
+
+
+def _solution_fields(document: Document) -> Document | None:
+    if document["objective_bar"] is None:
+        return None
+    nodes, arcs = document["nodes"].items(), document["arcs"].items()
+    return {
+        "objective_bar": document["objective_bar"],
+        "pressure_bar": {node: values["pressure_bar"] for node, values in nodes},
+        "calorific_value_mj_per_m3": {
+            node: values["calorific_value_mj_per_m3"] for node, values in nodes
+        },
+        "flow_m3_per_s": {arc: values["flow_m3_per_s"] for arc, values in arcs},
+        "state": {arc: values["state"] for arc, values in arcs if "state" in values},
+        "decisions": document.get("decisions", {}),
+    }
+
+
+def _validate(result_fields: Document) -> Result:
+    from pydantic import ValidationError
+
+    try:
+        # Only from JSON does strict mode build dataclasses and tuples out of objects and arrays.
+        result: Result = _result_adapter().validate_json(json.dumps(result_fields), strict=True)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise ValueError(f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+    return result
+
+
+@cache
+def _result_adapter() -> Any:
+    from pydantic import TypeAdapter  # late, as solve jobs only write
+
+    return TypeAdapter(Result)
