@@ -28,6 +28,8 @@ class SolverOptions:
     tightened: bool = False
     # Take another numerical path, with the solver's presolve off: for a second opinion.
     alternative: bool = False
+    # Give up with an error if presolving takes longer. For solvers that are known to hang there.
+    presolve_limit_s: float | None = None
     # Passed to the solver verbatim, last.
     extra: dict[str, str | int | float | bool] = field(default_factory=dict)
     log_path: Path | None = None

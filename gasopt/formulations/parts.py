@@ -1,0 +1,87 @@
+"""The three kinds of part. Each part's file holds one, as `PART`."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gasopt.errors import InputError
+from gasopt.formulations.data import ModelData
+from gasopt.formulations.recipe import Recipe
+from gasopt.network.elements import Pipe
+from gasopt.network.instance import Instance
+from gasopt.physics.friction import PipeCoefficients
+from gasopt.solvers.base import Model
+
+# A Pyomo expression or a plain number.
+Expression = Any
+# The loss in bar² that a pipe causes at a flow in m³/s.
+NumericLaw = Callable[[Pipe, Instance, float], float]
+
+
+class MassFlow(NamedTuple):
+    """A pipe's mass flow m in kg/s, in the smooth forms that a splitting offers."""
+
+    whole: Expression  # m, from the flow variable
+    net: Expression  # m, from the split variables
+    magnitude: Expression  # |m|
+    signed_square: Expression  # m·|m|
+
+
+@dataclass(frozen=True, kw_only=True)
+class Splitting:
+    """Splits each flow by direction, and mixes and propagates the gas."""
+
+    add_constraints: Callable[[Model, ModelData], None]
+    mass_flow: Callable[[Model, ModelData, int], MassFlow]
+    # Set the splitting's variables on one arc to match the flow variable's value and a
+    # direction (True is forward).
+    set_values: Callable[[Model, int, bool], None]
+    # Fix what the splitting needs to hold one arc to a direction.
+    fix_direction: Callable[[Model, int, bool], None]
+    # Whether the model gets the binary variables `is_forward`.
+    has_binaries: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class PressureLoss:
+    """A law for φ, which must be odd and rise with the flow."""
+
+    loss_bar2: Callable[[PipeCoefficients, MassFlow], Expression]
+    # What the checker holds a solution to: one of its own laws, or the new law in numbers.
+    checked_as: str | NumericLaw
+    # Raises InputError for a pipe that the law cannot describe.
+    validate_pipe: Callable[[Pipe, PipeCoefficients], None] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cuts:
+    """Constraints that remove no optimum."""
+
+    add_constraints: Callable[[Model, ModelData], None]
+    needs_binaries: bool = False
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """One variant's parts."""
+
+    splitting: Splitting
+    pressure_loss: PressureLoss
+    cuts: tuple[Cuts, ...]
+
+
+def load_formulation(recipe: Recipe) -> Formulation:
+    """Load just the parts that the recipe names, and refuse those that do not fit together."""
+    splitting, pressure_loss, *cuts = (
+        importlib.import_module(module).PART for module in recipe.modules()
+    )
+    for name, cut in zip(recipe.cuts, cuts, strict=True):
+        if recipe.cuts.count(name) > 1:
+            raise InputError(f"the cuts {name!r} are named twice")
+        if cut.needs_binaries and not splitting.has_binaries:
+            raise InputError(
+                f"the cuts {name!r} need binary flow directions, "
+                f"which the splitting {recipe.splitting!r} lacks"
+            )
+    return Formulation(splitting, pressure_loss, tuple(cuts))

@@ -1,0 +1,159 @@
+"""All flows that balance a nomination, in few variables.
+
+A bridge's flow follows from the balance alone. Arcs that lie on exactly the same cycles, such
+as pipes in series, form a chain: their flows differ by constants, so one variable serves all.
+"""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+BRIDGE = -1
+# Bounds that cross by less than this differ by rounding only.
+FLOW_ROUNDING_M3_PER_S = 1e-7
+
+Balance = tuple[tuple[tuple[int, int], ...], float]
+
+
+@dataclass(frozen=True)
+class FlowSpace:
+    """Arc a carries sign[a]·y[chain[a]] + offset[a], or just offset[a] if it is a bridge."""
+
+    chain: list[int]
+    sign: list[int]
+    offset: list[float]
+    chain_count: int
+    # Each says that Σ coefficient·y[chain] over its (chain, coefficient) pairs equals its number.
+    balances: list[Balance]
+    # The largest surplus or deficit of a component; no flow exists unless it is zero.
+    imbalance_m3_per_s: float
+
+    def flow(self, arc: int, chain_flows: Sequence[float]) -> float:
+        """The flow on one arc."""
+        if self.chain[arc] == BRIDGE:
+            return self.offset[arc]
+        return self.sign[arc] * chain_flows[self.chain[arc]] + self.offset[arc]
+
+    def tighten(self, lower: list[float], upper: list[float]) -> bool:
+        """Narrow the arcs' bounds in place to what the balances allow. False if none is left."""
+        low, high = [-math.inf] * self.chain_count, [math.inf] * self.chain_count
+        for arc, chain in enumerate(self.chain):
+            below, above = lower[arc] - self.offset[arc], upper[arc] - self.offset[arc]
+            if chain == BRIDGE:
+                if below > FLOW_ROUNDING_M3_PER_S or above < -FLOW_ROUNDING_M3_PER_S:
+                    return False
+                continue
+            if self.sign[arc] < 0:
+                below, above = -above, -below
+            low[chain], high[chain] = max(low[chain], below), min(high[chain], above)
+        if self.imbalance_m3_per_s > FLOW_ROUNDING_M3_PER_S or not self.propagate(low, high):
+            return False
+        for arc in range(len(self.chain)):
+            ends = self.flow(arc, low), self.flow(arc, high)
+            lower[arc], upper[arc] = min(ends), max(ends)
+        return True
+
+    def propagate(self, low: list[float], high: list[float], rounds: int = 20) -> bool:
+        """Narrow the chains' finite bounds in place. False if they cross."""
+        for _ in range(rounds):
+            moved = False
+            for terms, total in self.balances:
+                least = sum(k * (low[c] if k > 0 else high[c]) for c, k in terms) - total
+                most = sum(k * (high[c] if k > 0 else low[c]) for c, k in terms) - total
+                if least > FLOW_ROUNDING_M3_PER_S or most < -FLOW_ROUNDING_M3_PER_S:
+                    return False
+                for c, k in terms:
+                    up, down = (-least, most) if k > 0 else (most, -least)
+                    new_high = min(high[c], low[c] + max(up, 0.0) / abs(k))
+                    new_low = max(low[c], high[c] - max(down, 0.0) / abs(k))
+                    moved = moved or new_high - new_low < 0.99 * (high[c] - low[c]) - 1e-9
+                    low[c], high[c] = new_low, new_high
+            if not moved:
+                break
+        for c in range(self.chain_count):
+            if low[c] > high[c] + FLOW_ROUNDING_M3_PER_S:
+                return False
+            high[c] = max(low[c], high[c])
+        return True
+
+
+def flow_space(ends: Sequence[tuple[int, int] | None], supply: Sequence[float]) -> FlowSpace:
+    """Find bridges and chains in linear time. An arc without ends is closed."""
+    order, parent_arc = spanning_forest(ends, len(supply))
+    in_forest = set(parent_arc)
+    # Send a random 100-bit circulation round each cycle. Two arcs then carry the same amount
+    # just if they lie on the same cycles, but for a chance far below that of a hardware fault.
+    draw = random.Random(0).getrandbits
+    mark, marked = [0] * len(ends), [0] * len(supply)
+    for arc, pair in enumerate(ends):
+        if pair is not None and arc not in in_forest:
+            mark[arc] = draw(100)
+            marked[pair[0]] -= mark[arc]
+            marked[pair[1]] += mark[arc]
+    base, surplus, imbalance = [0.0] * len(ends), list(supply), 0.0
+    for node in reversed(order):
+        arc = parent_arc[node]
+        if arc < 0 or (pair := ends[arc]) is None:
+            imbalance = max(imbalance, abs(surplus[node]))
+            continue
+        outward, parent = (1, pair[1]) if pair[0] == node else (-1, pair[0])
+        base[arc], mark[arc] = outward * surplus[node], outward * marked[node]
+        surplus[parent] += surplus[node]
+        marked[parent] += marked[node]
+
+    chain, sign = [BRIDGE] * len(ends), [0] * len(ends)
+    first_arcs: dict[int, int] = {}
+    offset = [0.0 if abs(flow) < 1e-10 else flow for flow in base]
+    for arc, amount in enumerate(mark):
+        if amount:
+            first = first_arcs.setdefault(abs(amount), arc)
+            chain[arc] = len(first_arcs) - 1 if first == arc else chain[first]
+            sign[arc] = 1 if amount == mark[first] else -1
+            offset[arc] = base[arc] - sign[arc] * base[first]
+    start = [base[arc] for arc in first_arcs.values()]
+    balances = _balances(ends, chain, sign, start)
+    return FlowSpace(chain, sign, offset, len(first_arcs), balances, imbalance)
+
+
+def spanning_forest(
+    ends: Sequence[tuple[int, int] | None], node_count: int
+) -> tuple[list[int], list[int]]:
+    """The nodes, parents first, and each node's arc to its parent (-1 at a root)."""
+    neighbours: list[list[tuple[int, int]]] = [[] for _ in range(node_count)]
+    for arc, pair in enumerate(ends):
+        if pair is not None:
+            neighbours[pair[0]].append((pair[1], arc))
+            neighbours[pair[1]].append((pair[0], arc))
+    order: list[int] = []
+    parent_arc, seen = [-1] * node_count, [False] * node_count
+    for root in range(node_count):
+        if seen[root]:
+            continue
+        seen[root] = True
+        tree = [root]
+        for node in tree:
+            for other, arc in neighbours[node]:
+                if not seen[other]:
+                    seen[other], parent_arc[other] = True, arc
+                    tree.append(other)
+        order += tree
+    return order, parent_arc
+
+
+def _balances(
+    ends: Sequence[tuple[int, int] | None], chain: list[int], sign: list[int], start: list[float]
+) -> list[Balance]:
+    """The node balances that say something, given one balanced value of each chain."""
+    at_node: dict[int, dict[int, int]] = {}
+    for arc, pair in enumerate(ends):
+        if pair is not None and chain[arc] != BRIDGE:
+            for node, outward in zip(pair, (1, -1), strict=True):
+                terms = at_node.setdefault(node, {})
+                terms[chain[arc]] = terms.get(chain[arc], 0) + outward * sign[arc]
+    rows = {}
+    for terms in at_node.values():
+        if pairs := sorted((c, k) for c, k in terms.items() if k):
+            row = tuple((c, k if pairs[0][1] > 0 else -k) for c, k in pairs)
+            rows[row] = sum(k * start[c] for c, k in row)
+    return list(rows.items())

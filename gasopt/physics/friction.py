@@ -1,0 +1,78 @@
+"""The coefficients of the pressure-loss laws. They take mass flow in kg/s and give bar²."""
+
+import math
+from typing import NamedTuple
+
+from gasopt.errors import InputError
+from gasopt.network.elements import DragLoss, Pipe
+from gasopt.network.instance import Instance
+
+PA2_PER_BAR2 = 1e10
+GRAVITY_M_PER_S2 = 9.80665
+
+
+class PipeCoefficients(NamedTuple):
+    """The paper's parameters for one pipe."""
+
+    resistance: float  # Λ, in bar²/(kg/s)²
+    linear: float  # â = ä
+    fs_constant: float  # b̈
+    fs_shift: float  # d̈
+    sqrt_constant: float  # b̂
+    sqrt_smoothing: float  # ê = d̂
+
+
+NO_FRICTION = PipeCoefficients(0.0, 0.0, 0.0, 1.0, 0.0, 1.0)
+
+
+def pipe_coefficients(pipe: Pipe, instance: Instance) -> PipeCoefficients:
+    """Match the exact law's asymptote at high flow and its slope at zero flow."""
+    if pipe.length_m == 0:
+        return NO_FRICTION
+    if not 0 < pipe.roughness_m < pipe.diameter_m:
+        raise InputError(
+            "the pressure-loss laws need a roughness above zero and below the diameter",
+            element=pipe.id,
+        )
+    area_m2 = math.pi * pipe.diameter_m**2 / 4
+    omega = instance.gas.pressure_per_density_j_per_kg * pipe.length_m
+    omega /= area_m2**2 * pipe.diameter_m
+    rho = pipe.roughness_m / (3.71 * pipe.diameter_m)
+    rough_friction = (2 * math.log10(rho)) ** -2
+    flow_per_reynolds = area_m2 * instance.settings.viscosity_kg_per_m_s / pipe.diameter_m
+    t = 2 * 2.51 * flow_per_reynolds / (rho * math.log(10))
+    constant = (math.log(rho) + 1) * t**2
+    excess_slope = 2 * t - 64 * flow_per_reynolds / rough_friction
+    # The positive root of ê²/2 + excess_slope·ê + constant, in the form that does not cancel.
+    smoothing = -2 * constant / (excess_slope + math.sqrt(excess_slope**2 - 2 * constant))
+    return PipeCoefficients(
+        resistance=omega * rough_friction / PA2_PER_BAR2,
+        linear=2 * t,
+        fs_constant=constant,
+        fs_shift=-constant / excess_slope if excess_slope else -math.inf,
+        sqrt_constant=constant - smoothing**2 / 2,
+        sqrt_smoothing=smoothing,
+    )
+
+
+def require_no_pole(pipe: Pipe, coefficients: PipeCoefficients) -> None:
+    """Refuse a pipe so rough that the fs law divides by zero at some flow."""
+    if coefficients.fs_shift <= 0:
+        raise InputError(
+            f"relative roughness {pipe.roughness_m / pipe.diameter_m:.3g} puts a pole into the "
+            "fs law, which holds up to about 0.009; use the sqrt or pkr law",
+            element=pipe.id,
+        )
+
+
+def drag_resistance(loss: DragLoss, instance: Instance) -> float:
+    """The factor of m·|m| in a drag resistor's loss, in bar²/(kg/s)²."""
+    if loss.drag_factor == 0:
+        return 0.0
+    factor = 16 * loss.drag_factor * instance.gas.pressure_per_density_j_per_kg
+    return factor / (math.pi**2 * loss.diameter_m**4 * PA2_PER_BAR2)
+
+
+def slope_exponent(rise_m: float, instance: Instance) -> float:
+    """S, by which gravity scales the squared pressure over a rise."""
+    return 2 * GRAVITY_M_PER_S2 * rise_m / instance.gas.pressure_per_density_j_per_kg

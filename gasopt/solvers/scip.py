@@ -1,0 +1,94 @@
+"""SCIP, through an .nl file: Pyomo's own interface rejects abs() and can deadlock on long logs."""
+
+import signal
+import time
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pyscipopt
+
+from gasopt.solvers.base import Model, Outcome, Solver, SolverOptions, Termination
+from gasopt.solvers.nl import write_nl
+
+_TERMINATIONS: dict[str, Termination] = {
+    "optimal": "optimal",
+    "gaplimit": "optimal",
+    "infeasible": "infeasible",
+    "inforunbd": "infeasible",  # compression is never negative, so no model is unbounded
+    "unbounded": "error",
+    "unknown": "error",
+}
+
+
+@cache
+def version() -> str:
+    """SCIP ships inside PySCIPOpt, so it is always there."""
+    scip = pyscipopt.Model(defaultPlugins=False)
+    return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+
+
+def solve(model: Model, options: SolverOptions, folder: Path) -> Outcome:
+    """Solve globally."""
+    deadline = time.monotonic() + options.time_limit_s
+    variables = write_nl(model, folder / "model.nl")
+    scip = pyscipopt.Model()
+    scip.hideOutput(options.log_path is None)
+    scip.readProblem(str(folder / "model.nl"))
+    # SCIP names each column by a letter for its type and its number.
+    columns = [
+        (column, variables[int(column.name[1:])])
+        for column in scip.getVars()
+        if column.name[1:].isdigit()
+    ]
+    _configure(scip, options, folder)
+    scip.setParam("limits/time", min(max(deadline - time.monotonic(), 0.0), 1e20))
+    for name, value in options.extra.items():
+        scip.setParam(name, value)
+    if options.warm_start and all(variable.value is not None for _, variable in columns):
+        start = scip.createSol()
+        for column, variable in columns:
+            start[column] = variable.value
+        scip.addSol(start)
+
+    if options.presolve_limit_s is not None:
+        # Presolving can hang where SCIP never reads its clock. The alarm ends this process.
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.setitimer(signal.ITIMER_REAL, options.presolve_limit_s)
+        scip.presolve()
+        signal.setitimer(signal.ITIMER_REAL, 0)
+    if options.threads > 1:
+        scip.solveConcurrent()
+    else:
+        scip.optimize()
+
+    if has_point := scip.getNSols() > 0:
+        best = scip.getBestSol()
+        for column, variable in columns:
+            variable.set_value(best[column], skip_validation=True)
+    bound = scip.getDualbound()
+    return Outcome(
+        termination=_TERMINATIONS.get(scip.getStatus(), "stopped"),
+        has_point=has_point,
+        bound=None if scip.isInfinity(abs(bound)) else bound,
+        message=f"SCIP status {scip.getStatus()}",
+    )
+
+
+def _configure(scip: Any, options: SolverOptions, folder: Path) -> None:
+    # With its default ordering, the MUMPS inside SCIP's Ipopt corrupts memory on these models.
+    (folder / "ipopt.opt").write_text("mumps_pivot_order 0\n")
+    scip.setParam("nlpi/ipopt/optfile", str(folder / "ipopt.opt"))
+    scip.setParam("limits/absgap", options.absolute_gap)
+    scip.setParam("limits/gap", options.relative_gap)
+    scip.setParam("lp/threads", 1)
+    scip.setParam("parallel/maxnthreads", options.threads)
+    scip.setParam("randomization/randomseedshift", options.seed + options.alternative)
+    scip.setParam("misc/catchctrlc", False)
+    if options.tightened:
+        scip.setParam("propagating/obbt/freq", -1)
+    if options.alternative:
+        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+
+
+SOLVER = Solver(name="scip", is_global=True, version=version, solve=solve)
