@@ -1,0 +1,1 @@
+"""Plan a study from its configuration, and run its jobs for Snakemake."""

@@ -1,0 +1,214 @@
+"""Every key of a study's configuration, with its type, range and default."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from fnmatch import fnmatchcase
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+)
+
+from gasopt.formulations.recipe import Recipe
+from gasopt.formulations.variants import VARIANTS
+from gasopt.methods.settings import DECOMPOSED
+from gasopt.network.instance import InstanceSettings, Physics
+from gasopt.solvers.registry import SOLVER_NAMES
+
+T = TypeVar("T")
+
+VARIANT_NAME = r"[A-Za-z][A-Za-z0-9_+-]*"
+
+
+def _refuse_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, got {str(value).lower()}")
+    return value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _refuse_repeats(values: list[T]) -> list[T]:
+    if repeated := [value for value, count in Counter(values).items() if count > 1]:
+        raise ValueError(f"{repeated[0]!r} is listed twice")
+    return values
+
+
+def _as_number_if_possible(value: Any) -> Any:
+    """YAML reads 1e-6 as text, and Snakemake every value nested in --config."""
+    if not isinstance(value, str):
+        return value
+    for number_type in (int, float):
+        with suppress(ValueError):
+            return number_type(value)
+    return {"true": True, "false": False}.get(value.lower(), value)
+
+
+def _single_option(value: Any) -> Any:
+    if not isinstance(value, str | int | float):
+        raise ValueError(f"expected a number, a word, true or false, got {value!r}")
+    return _as_number_if_possible(value)
+
+
+def _variant_name(name: str) -> str:
+    if not re.fullmatch(VARIANT_NAME, name):
+        raise ValueError(f"{name!r} must start with a letter and hold only letters, digits, _+-")
+    return name
+
+
+def _folder_name(name: str) -> str:
+    if name != name.strip() or name.startswith(".") or set(name) & set("/\\{}") or not name:
+        raise ValueError(f"{name!r} cannot name a folder: avoid / \\ {{ }} and a leading dot")
+    if not name.isprintable():
+        raise ValueError(f"{name!r} holds a control character")
+    return name
+
+
+def _solver_name(name: str) -> str:
+    if name not in SOLVER_NAMES:
+        raise ValueError(f"unknown solver {name!r}; choose from {', '.join(SOLVER_NAMES)}")
+    return name
+
+
+Number = Annotated[float, BeforeValidator(_refuse_boolean), Field(allow_inf_nan=False)]
+Integer = Annotated[int, BeforeValidator(_refuse_boolean)]
+Seed = Annotated[Integer, Field(ge=0, lt=2**31)]
+Text = Annotated[str, Field(min_length=1)]
+# One value may stand for a list of one.
+Several = Annotated[
+    list[T], Field(min_length=1), BeforeValidator(_as_list), AfterValidator(_refuse_repeats)
+]
+SolverName = Annotated[str, AfterValidator(_solver_name)]
+Option = Annotated[str | int | float | bool, BeforeValidator(_single_option)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+
+class CustomVariant(_Strict):
+    """A combination of parts that has no line in the table of variants."""
+
+    splitting: str
+    loss: str
+    cuts: Annotated[list[str], BeforeValidator(_as_list), AfterValidator(_refuse_repeats)] = []
+
+    def recipe(self) -> Recipe:
+        """The same parts, as the solve takes them."""
+        return Recipe(self.splitting, self.loss, tuple(self.cuts))
+
+
+def _existing_parts(variant: CustomVariant) -> CustomVariant:
+    variant.recipe().modules()
+    return variant
+
+
+_INSTANCE = InstanceSettings()
+
+
+class StudyConfig(_Strict):
+    """A study. config/README.md explains each key."""
+
+    name: Annotated[str, AfterValidator(_folder_name)]
+
+    network: Text
+    nominations: Several[Text] | None = None
+    decisions: Text | None = None
+    instances: Several[Text] | None = None
+    count: Annotated[Integer, Field(ge=1)] | None = None
+    sample_seed: Seed = 0
+    base_scenario: Text | None = None
+
+    physics: Physics = _INSTANCE.physics
+    scale: Annotated[Number, Field(gt=0)] = _INSTANCE.scale
+    heat_tolerance: Annotated[Number, Field(ge=0)] = _INSTANCE.heat_tolerance
+    viscosity_kg_per_m_s: Annotated[Number, Field(gt=0)] = _INSTANCE.viscosity_kg_per_m_s
+    imbalance_tolerance_m3_per_s: Annotated[Number, Field(ge=0)] = (
+        _INSTANCE.imbalance_tolerance_m3_per_s
+    )
+    calorific_spread: Annotated[Number, Field(ge=0, lt=1)] = _INSTANCE.calorific_spread
+    calorific_seed: Seed = _INSTANCE.calorific_seed
+    slack: Annotated[Number, Field(ge=0)] = _INSTANCE.slack
+
+    custom_variants: dict[
+        Annotated[str, AfterValidator(_variant_name)],
+        Annotated[CustomVariant, AfterValidator(_existing_parts)],
+    ] = {}
+    variants: Several[str] = Field(default=["*"], validate_default=True)
+    loss: Literal["sqrt", "fs", "pkr"] = "fs"
+    presolve: bool = True
+    start: bool = True
+    explain: bool = False
+
+    solver: dict[SolverName, Several[str]] = Field(default={"scip": ["*"]}, validate_default=True)
+    solver_options: dict[SolverName, dict[str, Option]] = {}
+    time_limit_s: Annotated[Number, Field(gt=0)] = 60.0
+    seeds: Several[Seed] = [0]
+    threads: Annotated[Integer, Field(ge=1)] = 1
+    memory_mb: Annotated[Integer, Field(ge=1)] = 2000
+    retry_errors: bool = False
+
+    build_models: bool = True
+    model_format: Literal["nl", "bar", "gms"] = "nl"
+    map_instance: Text | None = None
+
+    @field_validator("custom_variants")
+    @classmethod
+    def _keep_built_in_names(cls, custom: dict[str, CustomVariant]) -> dict[str, CustomVariant]:
+        if taken := [name for name in custom if name in VARIANTS or name == DECOMPOSED]:
+            raise ValueError(f"{taken[0]!r} is a built-in variant; choose another name")
+        return custom
+
+    @field_validator("variants")
+    @classmethod
+    def _expand_variants(cls, patterns: list[str], info: ValidationInfo) -> list[str]:
+        known = [*VARIANTS, *info.data.get("custom_variants", ()), DECOMPOSED]
+        for pattern in patterns:
+            if not _matching(known, [pattern]):
+                raise ValueError(f"unknown variant {pattern!r}; choose from {', '.join(known)}")
+        return [_variant_name(name) for name in _matching(known, patterns)]
+
+    @field_validator("solver", mode="before")
+    @classmethod
+    def _pair_with_every_variant(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return value
+        return {name: ["*"] for name in _refuse_repeats([str(name) for name in _as_list(value)])}
+
+    @field_validator("solver")
+    @classmethod
+    def _expand_pairs(
+        cls, pairs: dict[str, list[str]], info: ValidationInfo
+    ) -> dict[str, list[str]]:
+        variants = info.data.get("variants", [])
+        for solver, patterns in pairs.items():
+            if not _matching(variants, patterns):
+                raise ValueError(f"{solver} is paired with none of the study's variants")
+            for pattern in patterns:
+                if not _matching([*VARIANTS, *variants, DECOMPOSED], [pattern]):
+                    raise ValueError(f"{solver} is paired with unknown variant {pattern!r}")
+        expanded = {solver: _matching(variants, patterns) for solver, patterns in pairs.items()}
+        for variant in variants:
+            if not any(variant in paired for paired in expanded.values()):
+                raise ValueError(f"no solver is paired with {variant}; add one or drop the variant")
+        return expanded
+
+    def recipe(self, variant: str) -> Recipe | None:
+        """A variant's parts, or None for the decomposition."""
+        if variant in self.custom_variants:
+            return self.custom_variants[variant].recipe()
+        return None if variant == DECOMPOSED else VARIANTS[variant]
+
+
+def _matching(names: list[str], patterns: list[str]) -> list[str]:
+    found = (name for pattern in patterns for name in names if fnmatchcase(name, pattern))
+    return list(dict.fromkeys(found))

@@ -1,0 +1,104 @@
+"""The source files on which a job depends, found by following its import statements."""
+
+import ast
+import hashlib
+from collections.abc import Iterable, Iterator
+from functools import cache
+from importlib.util import resolve_name
+from pathlib import Path
+
+from gasopt.errors import InputError
+
+PACKAGE = Path(__file__).resolve().parents[1]
+DATA_SUFFIXES = (".css", ".csv", ".html", ".js", ".json", ".txt")
+
+
+@cache
+def source_files(modules: tuple[str, ...]) -> tuple[Path, ...]:
+    """These modules, all of the package that they import, and the data files beside them."""
+    found: set[Path] = set()
+    pending, seen = list(modules), set(modules)
+    while pending:
+        module = pending.pop()
+        if (file := _module_file(module)) is None:
+            continue
+        found.update((file, *_data_files(file.parent)))
+        reached = {module.rpartition(".")[0], *_imports(module, file)} - seen
+        seen |= reached
+        pending += reached
+    return tuple(sorted(found))
+
+
+@cache
+def code_digest(modules: tuple[str, ...]) -> str:
+    """Changes with the content of any source file, and not with its date or the package's place."""
+    listing = (
+        f"{file.relative_to(PACKAGE)} {file_digest(file)}\n" for file in source_files(modules)
+    )
+    return hashlib.sha256("".join(listing).encode()).hexdigest()
+
+
+@cache
+def file_digest(file: Path) -> str:
+    """The SHA-256 of a file."""
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def modified_since(moment: float, files: Iterable[Path]) -> list[Path]:
+    """The files written after a moment, even if their modification time was then set back."""
+    return [file for file in files if file.exists() and file.stat().st_ctime > moment]
+
+
+@cache
+def _module_file(module: str) -> Path | None:
+    top, *parts = module.split(".")
+    if top != PACKAGE.name:
+        return None
+    path = PACKAGE.joinpath(*parts)
+    candidates = (path / "__init__.py", path.with_suffix(".py"))
+    return next((file for file in candidates if file.is_file()), None)
+
+
+@cache
+def _data_files(folder: Path) -> tuple[Path, ...]:
+    found: list[Path] = []
+    for entry in folder.iterdir():
+        if entry.name.startswith((".", "_")) or (entry / "__init__.py").exists():
+            continue
+        if entry.is_dir():
+            found += _data_files(entry)
+        elif entry.suffix in DATA_SUFFIXES:
+            found.append(entry)
+    return tuple(found)
+
+
+@cache
+def _imports(module: str, file: Path) -> frozenset[str]:
+    try:
+        tree = ast.parse(file.read_bytes())
+    except SyntaxError as error:
+        raise InputError(f"not valid Python: {error.msg}", file=file, line=error.lineno) from None
+    is_package = file.name == "__init__.py"
+    package = module if is_package else module.rpartition(".")[0]
+    names: set[str] = set()
+    # A package's functions import on behalf of outside callers, never of a job.
+    for node in _statements(tree, enter_functions=not is_package):
+        if isinstance(node, ast.Import):
+            names.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            origin = resolve_name("." * node.level + (node.module or ""), package)
+            names.update((origin, *(f"{origin}.{alias.name}" for alias in node.names)))
+    return frozenset(names)
+
+
+def _statements(node: ast.AST, *, enter_functions: bool) -> Iterator[ast.AST]:
+    """Every statement that can run."""
+    yield node
+    if isinstance(node, ast.FunctionDef) and not enter_functions:
+        return
+    for_types_only = isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")
+    blocks = ("orelse",) if for_types_only else ("body", "orelse", "finalbody", "handlers", "cases")
+    for block in blocks:
+        for child in getattr(node, block, ()):
+            yield from _statements(child, enter_functions=enter_functions)
