@@ -32,6 +32,9 @@ class Node:
     x: float = 0.0
     y: float = 0.0
     gas: Gas | None = None
+    # What a source may feed in or a sink take out; only a default for nominations that omit it.
+    flow_min_m3_per_s: float = -math.inf
+    flow_max_m3_per_s: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -123,3 +126,5 @@ class Network:
     name: str
     nodes: dict[str, Node]
     arcs: dict[str, Arc]
+    # The name of the file that it was read from, without folders.
+    file: str = ""

@@ -1,0 +1,153 @@
+"""Read the connections of a GasLib network."""
+
+import math
+from collections.abc import Callable, Container
+from typing import Any
+
+from gasopt.gaslib.record import Record
+from gasopt.gaslib.units import (
+    LENGTH_M,
+    NETWORK_FLOW_M3_PER_S,
+    NUMBER,
+    PRESSURE_BAR,
+    PRESSURE_DIFFERENCE_BAR,
+)
+from gasopt.network.elements import (
+    Arc,
+    Compressor,
+    ControlValve,
+    DragLoss,
+    FixedLoss,
+    Loss,
+    Pipe,
+    Resistor,
+    ShortPipe,
+    Valve,
+)
+
+_UNMODELLED = frozenset(
+    {"operatingVolumeFlowMin", "operatingVolumeFlowMax", "speedLimit", "pressureSet"}
+)
+# The models are isothermal, and a pipe's course is only for drawing.
+_IGNORED = frozenset(
+    {"heatTransferCoefficient", "increasedOutputTemperature", "cooledOutputTemperature", "path"}
+)
+_STATION_ATTRIBUTES = frozenset(
+    {"id", "alias", "from", "to", "internalBypassRequired"}
+    | {"fuelGasVertex", "gasCoolerExisting", "gasPreheaterExisting"}
+)
+
+Fields = dict[str, Any]
+
+
+def read_arc(name: str, record: Record, nodes: Container[str]) -> Arc:
+    """The connection that a record of one of the `ARC_KINDS` describes."""
+    record.refuse(_UNMODELLED)
+    tail, head = record.name("from"), record.name("to")
+    for end in (tail, head):
+        if end not in nodes:
+            raise record.error(f"unknown node {end!r}")
+    if tail == head:
+        raise record.error(f"starts and ends at the same node, {tail!r}")
+    flow_min, flow_max = record.interval(
+        "flow",
+        record.quantity("flowMin", NETWORK_FLOW_M3_PER_S),
+        record.quantity("flowMax", NETWORK_FLOW_M3_PER_S),
+        "m³/s",
+    )
+    kind, read_fields = ARC_KINDS[record.kind]
+    arc = kind(
+        id=name,
+        tail=tail,
+        head=head,
+        flow_min_m3_per_s=flow_min,
+        flow_max_m3_per_s=flow_max,
+        **read_fields(record),
+    )
+    record.finish(_IGNORED)
+    return arc
+
+
+def _pipe(record: Record) -> Fields:
+    length_m = record.quantity("length", LENGTH_M, "non-negative")
+    diameter_m = record.quantity("diameter", LENGTH_M, "positive")
+    roughness_m = record.quantity("roughness", LENGTH_M, "non-negative")
+    if length_m > 0 and roughness_m < 1e-15:
+        raise record.error(
+            "zero roughness is not modelled, since every pressure-loss law expands around the "
+            "rough-pipe limit; give a small one, such as 0.001 mm"
+        )
+    if roughness_m >= diameter_m:
+        raise record.error(
+            f"roughness {roughness_m:g} m is not below the diameter {diameter_m:g} m; "
+            "check their units"
+        )
+    return {
+        "length_m": length_m,
+        "diameter_m": diameter_m,
+        "roughness_m": roughness_m,
+        "pressure_max_bar": record.quantity("pressureMax", PRESSURE_BAR, "positive", math.inf),
+    }
+
+
+def _loss(record: Record, side: str = "") -> Loss:
+    """A resistor's loss, or that on a station's side "In" or "Out", which may be absent."""
+    fixed, drag = f"pressureLoss{side}", f"dragFactor{side}"
+    if not record.has(drag):
+        default = 0.0 if side else None
+        return FixedLoss(record.quantity(fixed, PRESSURE_DIFFERENCE_BAR, "non-negative", default))
+    if record.has(fixed):
+        raise record.error(f"has both {fixed} and {drag}; give one")
+    factor = record.quantity(drag, NUMBER, "non-negative")
+    diameter_m = record.quantity(
+        f"diameter{side}", LENGTH_M, "positive" if factor else "non-negative"
+    )
+    return DragLoss(factor, diameter_m) if diameter_m else FixedLoss(0.0)
+
+
+def _valve(record: Record) -> Fields:
+    limit = record.quantity(
+        "pressureDifferentialMax", PRESSURE_DIFFERENCE_BAR, "non-negative", math.inf
+    )
+    return {"pressure_differential_max_bar": limit}
+
+
+def _station(record: Record) -> Fields:
+    record.allow_attributes(_STATION_ATTRIBUTES)
+    return {
+        "pressure_in_min_bar": record.quantity("pressureInMin", PRESSURE_BAR, "non-negative"),
+        "pressure_out_max_bar": record.quantity("pressureOutMax", PRESSURE_BAR, "positive"),
+        "inlet_loss": _loss(record, "In"),
+        "outlet_loss": _loss(record, "Out"),
+        "has_bypass": record.flag("internalBypassRequired", default=True),
+    }
+
+
+def _control_valve(record: Record) -> Fields:
+    least, greatest = record.interval(
+        "pressure differential",
+        record.quantity("pressureDifferentialMin", PRESSURE_DIFFERENCE_BAR, "non-negative", 0.0),
+        record.quantity("pressureDifferentialMax", PRESSURE_DIFFERENCE_BAR, "non-negative"),
+        "bar",
+    )
+    return _station(record) | {
+        "pressure_differential_min_bar": least,
+        "pressure_differential_max_bar": greatest,
+    }
+
+
+def _compressor(record: Record) -> Fields:
+    fields = _station(record)
+    if fields["pressure_in_min_bar"] > fields["pressure_out_max_bar"]:
+        raise record.error("pressureInMin exceeds pressureOutMax")
+    return fields
+
+
+ARC_KINDS: dict[str, tuple[type[Arc], Callable[[Record], Fields]]] = {
+    "pipe": (Pipe, _pipe),
+    "shortPipe": (ShortPipe, lambda record: {}),
+    "resistor": (Resistor, lambda record: {"loss": _loss(record)}),
+    "valve": (Valve, _valve),
+    "controlValve": (ControlValve, _control_valve),
+    "compressorStation": (Compressor, _compressor),
+}

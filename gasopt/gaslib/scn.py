@@ -1,0 +1,104 @@
+"""Read a GasLib nomination (.scn)."""
+
+import math
+from pathlib import Path
+from typing import Literal
+
+from gasopt.gaslib.document import parse_document, read_file
+from gasopt.gaslib.gas import HEAT_CAPACITY_FIELDS, gas_properties
+from gasopt.gaslib.record import Record, Sign, unique
+from gasopt.gaslib.units import NOMINATED_FLOW_M3_PER_S, POWER_MW, PRESSURE_BAR, Dimension
+from gasopt.network.nomination import NominatedNode, NominatedPipe, Nomination
+
+_ROLES: dict[str, Literal["entry", "exit", "innode"]] = {"entry": "entry", "exit": "exit"}
+_SIDES = {"lower": ("lower",), "upper": ("upper",), "both": ("lower", "upper")}
+_IGNORED_IN_SCENARIO = frozenset(
+    {"meta", "scenarioProbability", "contractDate", "dataDate"}
+    | {"usesInterruptibleCap", "reducedMunicipalUtility", "temperatureMin", "temperatureMax"}
+    | {"scenarioTemperature", "soilTemperature", "ambientTemperature"}
+)
+_IGNORED_IN_NODE = HEAT_CAPACITY_FIELDS | {
+    "contractPressureMin",
+    "contractPressureMax",
+    "activeContract",
+}
+_IGNORED_IN_STATION = frozenset(
+    {"ambientTemperature", "cooledOutputTemperature", "increasedOutputTemperature"}
+)
+
+
+def read_nomination(path: str | Path) -> Nomination:
+    """The nomination in a file, named after it."""
+    return parse_nomination(read_file(path), str(path))
+
+
+def parse_nomination(content: bytes, file: str) -> Nomination:
+    """The nomination in a file's content; `file` names it, also in messages."""
+    root = Record(parse_document(content, file, "boundaryValue"), file)
+    scenarios = list(root.records("scenario"))
+    if len(scenarios) != 1:
+        raise root.error(f"expected one <scenario>, found {len(scenarios)}")
+    root.finish()
+    scenario = scenarios[0]
+    scenario.allow_attributes({"id", "defaultPowerAndFlowZero"})
+    nodes = {name: _node(record) for name, record in unique(scenario.records("node", "innode"))}
+    pipes = {name: _pipe(record) for name, record in unique(scenario.records("pipe"))}
+    for station in scenario.records("controlValve", "compressorStation"):
+        station.refuse({"pressureSet"})
+        station.finish(_IGNORED_IN_STATION)
+    scenario.finish(_IGNORED_IN_SCENARIO)
+    return Nomination(
+        name=Path(file).stem,
+        nodes=nodes,
+        pipes=pipes,
+        omitted_flows_are_zero=scenario.flag("defaultPowerAndFlowZero", default=False),
+        file=file,
+    )
+
+
+def _node(record: Record) -> NominatedNode:
+    if record.has("flow") and record.has("power"):
+        raise record.error("has both flow and power; give one")
+    lower, upper = _bounds(record, "pressure", PRESSURE_BAR, "non-negative")
+    lower, upper = record.interval("pressure", lower, upper, "bar")
+    node = NominatedNode(
+        role="innode" if record.kind == "innode" else record.choice("type", _ROLES),
+        flow_m3_per_s=_fixed_value(record, "flow", NOMINATED_FLOW_M3_PER_S, "m³/s"),
+        power_mw=_fixed_value(record, "power", POWER_MW, "MW"),
+        pressure_min_bar=lower,
+        pressure_max_bar=upper,
+        gas=gas_properties(record, required=False),
+        line=record.element.sourceline,
+    )
+    record.finish(_IGNORED_IN_NODE)
+    return node
+
+
+def _pipe(record: Record) -> NominatedPipe:
+    limit = record.quantity("physicalPressureMax", PRESSURE_BAR, "positive", math.inf)
+    record.finish({"contractPressureMax", "soilTemperature"})
+    return NominatedPipe(pressure_max_bar=limit, line=record.element.sourceline)
+
+
+def _bounds(
+    record: Record, field: str, dimension: Dimension, sign: Sign = "any"
+) -> tuple[float, float]:
+    bounds: dict[str, float] = {}
+    for child in record.take(field):
+        value = record.measure(child, dimension, sign)
+        for side in record.choice("bound", _SIDES, child):
+            if bounds.setdefault(side, value) != value:
+                raise record.error(f"two different {side} bounds", child)
+    return bounds.get("lower", -math.inf), bounds.get("upper", math.inf)
+
+
+def _fixed_value(record: Record, field: str, dimension: Dimension, unit: str) -> float | None:
+    if not record.has(field):
+        return None
+    lower, upper = _bounds(record, field, dimension)
+    if not math.isclose(lower, upper, rel_tol=1e-12):
+        raise record.error(
+            f"a fixed {field} is needed, but this is a range from {lower:.9g} to {upper:.9g} "
+            f'{unit}; use bound="both"'
+        )
+    return lower

@@ -1,0 +1,78 @@
+"""GasLib's units and their conversion to the ones that gasopt computes in."""
+
+from dataclasses import dataclass, replace
+
+ATMOSPHERE_BAR = 1.01325
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Converts a value to `value * multiplier / divisor + offset`."""
+
+    multiplier: float = 1.0
+    divisor: float = 1.0  # dividing by 1000 rounds once, multiplying by 0.001 twice
+    offset: float = 0.0
+
+    def convert(self, value: float) -> float:
+        """The value in gasopt's unit."""
+        return value * self.multiplier / self.divisor + self.offset
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """The units that one kind of quantity may have, and the one that holds if none is given."""
+
+    default: str
+    units: dict[str, Unit]
+
+    def unit(self, name: str | None) -> Unit:
+        """The unit of that name, in any letter case that leaves no doubt; else a ValueError."""
+        name = (name or "").strip() or self.default
+        if name in self.units:
+            return self.units[name]
+        matches = [known for known in self.units if known.lower() == name.lower()]
+        if len(matches) == 1:
+            return self.units[matches[0]]
+        if matches:
+            raise ValueError(f"ambiguous unit {name!r}; write {' or '.join(matches)}")
+        raise ValueError(f"unknown unit {name!r}; expected {', '.join(self.units) or 'none'}")
+
+
+PRESSURE_DIFFERENCE_BAR = Dimension("bar", {"bar": Unit(), "Pa": Unit(divisor=1e5)})
+PRESSURE_BAR = Dimension(
+    "barg", {**PRESSURE_DIFFERENCE_BAR.units, "barg": Unit(offset=ATMOSPHERE_BAR)}
+)
+LENGTH_M = Dimension(
+    "m",
+    {
+        "mm": Unit(divisor=1000),
+        "cm": Unit(divisor=100),
+        "m": Unit(),
+        "meter": Unit(),  # not in the schema, but in official files
+        "km": Unit(multiplier=1000),
+    },
+)
+NETWORK_FLOW_M3_PER_S = Dimension(
+    "1000m_cube_per_hour",
+    {
+        "m_cube_per_s": Unit(),
+        "m_cube_per_hour": Unit(divisor=3600),
+        "1000m_cube_per_hour": Unit(multiplier=1000, divisor=3600),
+    },
+)
+NOMINATED_FLOW_M3_PER_S = replace(NETWORK_FLOW_M3_PER_S, default="m_cube_per_s")
+POWER_MW = Dimension(
+    "kW", {"mW": Unit(divisor=1e9), "W": Unit(divisor=1e6), "kW": Unit(divisor=1e3), "MW": Unit()}
+)
+TEMPERATURE_K = Dimension(
+    "K",
+    {
+        "K": Unit(),
+        "Celsius": Unit(offset=273.15),
+        "Fahrenheit": Unit(multiplier=5, divisor=9, offset=459.67 * 5 / 9),
+    },
+)
+CALORIFIC_VALUE_MJ_PER_M3 = Dimension("MJ_per_m_cube", {"MJ_per_m_cube": Unit()})
+DENSITY_KG_PER_M3 = Dimension("kg_per_m_cube", {"kg_per_m_cube": Unit()})
+MOLAR_MASS_KG_PER_MOL = Dimension("kg_per_kmol", {"kg_per_kmol": Unit(divisor=1000)})
+NUMBER = Dimension("", {"": Unit()})

@@ -1,0 +1,164 @@
+"""Combine a network, a nomination and settings into an instance."""
+
+import math
+import random
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
+
+from gasopt.errors import InputError
+from gasopt.network.decisions import DecisionGroup
+from gasopt.network.elements import Gas, Network, Pipe
+from gasopt.network.instance import Instance, InstanceSettings, Interval, Physics
+from gasopt.network.means import mean_gas
+from gasopt.network.nomination import Nomination
+from gasopt.network.supply import balance, nominated_supply
+
+_KIND_BY_ROLE = {"entry": "source", "exit": "sink", "innode": "innode"}
+
+
+def build_instance(
+    network: Network,
+    nomination: Nomination,
+    settings: InstanceSettings,
+    decision_groups: Iterable[DecisionGroup] = (),
+) -> Instance:
+    """The instance. It shares `network` unless the nomination lowers a pipe's pressure limit."""
+    validate_instance_settings(settings)
+    _require_match(network, nomination)
+    operational = settings.physics == "operational"
+    notes: list[str] = []
+
+    gases = _source_gases(network, nomination)
+    nominated = nominated_supply(network, nomination, gases, notes)
+    balanced = balance(network, nomination, nominated, settings.imbalance_tolerance_m3_per_s, notes)
+    supply = {name: value * settings.scale for name, value in balanced.items()}
+
+    gases = {name: _with_spread(name, gas, settings) for name, gas in gases.items()}
+    pressure_bounds = _pressure_bounds(network, nomination, settings.physics)
+    gas = mean_gas(gases, nominated, pressure_bounds)
+    if gas.compressibility <= 0:
+        raise InputError(
+            f"the sources' gas has the compressibility {gas.compressibility:.3g}; check the units "
+            "of their temperatures and pressures",
+            file=network.file or None,
+        )
+    calorific = {name: source.calorific_value_mj_per_m3 for name, source in gases.items()}
+    mean, tolerance = gas.calorific_value_mj_per_m3, settings.heat_tolerance
+    heat_bounds = ((1 - tolerance) * mean, (1 + tolerance) * mean)
+    files = {"network": network.file, "nomination": Path(nomination.file).name}
+
+    return Instance(
+        name=nomination.name,
+        network=_with_pipe_limits(network, nomination) if operational else network,
+        settings=settings,
+        gas=gas,
+        supply_m3_per_s=supply,
+        pressure_bounds_bar=pressure_bounds,
+        supply_calorific_value_mj_per_m3={
+            name: calorific.get(name, mean) for name, value in supply.items() if value > 0
+        },
+        calorific_range_mj_per_m3=(min(calorific.values()), max(calorific.values())),
+        heat_bounds_mj_per_m3={name: heat_bounds for name, value in supply.items() if value < 0},
+        decision_groups=tuple(decision_groups) if operational else (),
+        imbalance_m3_per_s=math.fsum(nominated.values()) * settings.scale,
+        input_files={role: name for role, name in files.items() if name},
+        notes=tuple(notes),
+    )
+
+
+def validate_instance_settings(settings: InstanceSettings) -> None:
+    """Refuse settings that make no sense, by name."""
+    if settings.physics not in get_args(Physics):
+        levels = ", ".join(get_args(Physics))
+        raise InputError(f"unknown physics level {settings.physics!r}; choose from {levels}")
+    for name in ("scale", "viscosity_kg_per_m_s"):
+        if not 0 < (value := getattr(settings, name)) < math.inf:
+            raise InputError(f"{name} must be a positive number, not {value}")
+    for name in ("heat_tolerance", "imbalance_tolerance_m3_per_s", "slack"):
+        if not 0 <= (value := getattr(settings, name)) < math.inf:
+            raise InputError(f"{name} must be zero or a positive number, not {value}")
+    if not 0 <= settings.calorific_spread < 1:
+        raise InputError(f"calorific_spread must lie in [0, 1), not {settings.calorific_spread}")
+
+
+def _require_match(network: Network, nomination: Nomination) -> None:
+    for name, request in nomination.nodes.items():
+        node = network.nodes.get(name)
+        if node is None:
+            cause = f"unknown node: it is not in the network {network.name}"
+        elif node.kind != _KIND_BY_ROLE[request.role]:
+            cause = f"nominated as {request.role}, but the network has it as {node.kind}"
+        elif node.kind == "innode" and (request.flow_m3_per_s or request.power_mw):
+            cause = "an inner node cannot feed in or take out gas"
+        elif request.gas and node.gas is None:
+            cause = "gas properties can only be given for an entry"
+        else:
+            continue
+        raise _error(nomination, f"node {name}", request.line, cause)
+    for name, limit in nomination.pipes.items():
+        if not isinstance(network.arcs.get(name), Pipe):
+            cause = f"unknown pipe: it is not in the network {network.name}"
+            raise _error(nomination, f"pipe {name}", limit.line, cause)
+
+
+def _error(nomination: Nomination, element: str, line: int | None, cause: str) -> InputError:
+    return InputError(cause, file=nomination.file or None, line=line, element=element)
+
+
+def _source_gases(network: Network, nomination: Nomination) -> dict[str, Gas]:
+    gases = {name: node.gas for name, node in network.nodes.items() if node.gas is not None}
+    if not gases:
+        raise InputError("the network has no source, and so no gas", file=network.file or None)
+    for name, request in nomination.nodes.items():
+        if request.gas:
+            gases[name] = replace(gases[name], **request.gas)
+    return gases
+
+
+def _with_spread(source: str, gas: Gas, settings: InstanceSettings) -> Gas:
+    if not settings.calorific_spread:
+        return gas
+    # Seeded per source, so that the order of the file does not matter.
+    draw = random.Random(f"{settings.calorific_seed}:{source}").random()
+    factor = 1 + settings.calorific_spread * (2 * draw - 1)
+    return replace(gas, calorific_value_mj_per_m3=gas.calorific_value_mj_per_m3 * factor)
+
+
+def _pressure_bounds(
+    network: Network, nomination: Nomination, physics: Physics
+) -> dict[str, Interval]:
+    bounds = {
+        name: (node.pressure_min_bar, node.pressure_max_bar) for name, node in network.nodes.items()
+    }
+    if physics == "published":
+        return bounds
+    for name, request in nomination.nodes.items():
+        lower, upper = bounds[name]
+        if request.role == "innode":
+            lower = request.pressure_min_bar if math.isfinite(request.pressure_min_bar) else lower
+            upper = request.pressure_max_bar if math.isfinite(request.pressure_max_bar) else upper
+        else:
+            lower, upper = (
+                max(lower, request.pressure_min_bar),
+                min(upper, request.pressure_max_bar),
+            )
+        if lower > upper + 1e-9:  # more than converting from gauge pressure rounds
+            cause = (
+                "the nominated pressure contradicts the network's bounds: together they ask for "
+                f"at least {lower:.9g} and at most {upper:.9g} bar"
+            )
+            raise _error(nomination, f"node {name}", request.line, cause)
+        bounds[name] = (min(lower, upper), upper)
+    return bounds
+
+
+def _with_pipe_limits(network: Network, nomination: Nomination) -> Network:
+    lowered = {
+        name: replace(pipe, pressure_max_bar=limit.pressure_max_bar)
+        for name, limit in nomination.pipes.items()
+        if isinstance(pipe := network.arcs[name], Pipe)
+        and limit.pressure_max_bar < pipe.pressure_max_bar
+    }
+    return replace(network, arcs=network.arcs | lowered) if lowered else network

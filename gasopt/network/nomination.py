@@ -1,0 +1,41 @@
+"""What a scenario asks of a network, before it is matched with one."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True, kw_only=True)
+class NominatedNode:
+    """The request at one node. Flow or power is positive in the direction of its role."""
+
+    role: Literal["entry", "exit", "innode"]
+    flow_m3_per_s: float | None = None
+    power_mw: float | None = None
+    # These narrow the network's bounds; for the role "innode" they replace them.
+    pressure_min_bar: float = -math.inf
+    pressure_max_bar: float = math.inf
+    # Replaces fields of a source's `Gas`.
+    gas: dict[str, float] = field(default_factory=dict)
+    line: int | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NominatedPipe:
+    """A further limit on the pressure in one pipe."""
+
+    pressure_max_bar: float = math.inf
+    line: int | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nomination:
+    """Requests by node and pipe id."""
+
+    name: str
+    nodes: dict[str, NominatedNode]
+    pipes: dict[str, NominatedPipe] = field(default_factory=dict)
+    # Whether sources and sinks without a flow have none, rather than the network's range.
+    omitted_flows_are_zero: bool = False
+    # Where it came from, for messages.
+    file: str = field(default="", compare=False)

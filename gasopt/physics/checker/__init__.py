@@ -1,0 +1,1 @@
+"""Recompute every rule on the original network, sharing no algebra with the models."""

@@ -1,0 +1,116 @@
+"""The pressure-loss laws, written from the paper a second time so that a slip cannot hide."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gasopt.network.elements import DragLoss, Pipe
+from gasopt.network.instance import Instance
+
+Array = NDArray[np.float64]
+# The loss of squared pressure in bar² for a norm flow in m³/s.
+Law = Callable[[Pipe, Instance, float], float]
+
+PA2_PER_BAR2 = 1e10
+LAMINAR_REYNOLDS_LIMIT = 2320
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """The dimensions of several pipes."""
+
+    length_m: Array
+    diameter_m: Array
+    roughness_m: Array
+
+    @classmethod
+    def of(cls, pipes: Sequence[Pipe]) -> "Geometry":
+        """The pipes' dimensions. One without length loses nothing, so any roughness will do."""
+        return cls(
+            np.array([pipe.length_m for pipe in pipes], float),
+            np.array([pipe.diameter_m for pipe in pipes], float),
+            np.array(
+                [pipe.roughness_m if pipe.length_m else pipe.diameter_m / 1e4 for pipe in pipes],
+                float,
+            ),
+        )
+
+
+class Friction:
+    """The paper's parameters for several pipes, and the laws in bar² for mass flows in kg/s."""
+
+    def __init__(self, geometry: Geometry, instance: Instance) -> None:
+        diameter = geometry.diameter_m
+        area = math.pi * diameter**2 / 4
+        rs_z_t = instance.gas.pressure_per_density_j_per_kg
+        self.omega = rs_z_t * geometry.length_m / (area**2 * diameter) / PA2_PER_BAR2
+        self.flow_per_reynolds = area * instance.settings.viscosity_kg_per_m_s / diameter
+        self.rho = geometry.roughness_m / (3.71 * diameter)
+        rough_friction = (2 * np.log10(self.rho)) ** -2
+        self.big_lambda = self.omega * rough_friction
+        t = 2 * 2.51 * self.flow_per_reynolds / (self.rho * math.log(10))
+        self.a = 2 * t
+        self.b_fs = (np.log(self.rho) + 1) * t**2
+        # What the other terms must add to `a` for the laminar slope at zero flow.
+        slope_gap = 64 * self.flow_per_reynolds / rough_friction - self.a
+        self.d_fs = self.b_fs / slope_gap
+        self.e_sqrt = slope_gap + np.sqrt(slope_gap**2 - 2 * self.b_fs)
+
+    def sqrt(self, mass_flow: Array) -> Array:
+        """The square-root law."""
+        root = np.hypot(mass_flow, self.e_sqrt)
+        b_sqrt = self.b_fs - self.e_sqrt**2 / 2
+        return self.big_lambda * (root + self.a + b_sqrt / root) * mass_flow
+
+    def fs(self, mass_flow: Array) -> Array:
+        """The flow-splitting law."""
+        size = np.abs(mass_flow)
+        return self.big_lambda * (size + self.a + self.b_fs / (size + self.d_fs)) * mass_flow
+
+    def pkr(self, mass_flow: Array) -> Array:
+        """Prandtl and Kármán's law for rough pipes."""
+        return self.big_lambda * np.abs(mass_flow) * mass_flow
+
+    def hppc(self, mass_flow: Array) -> Array:
+        """Hagen-Poiseuille's law for laminar flow, and Colebrook's for turbulent."""
+        reynolds = np.abs(mass_flow) / self.flow_per_reynolds
+        viscous = 2.51 / np.maximum(reynolds, LAMINAR_REYNOLDS_LIMIT)
+        # Newton's method on x = 1/√λ. The equation is nearly linear in x: five steps reach
+        # full precision from any roughness and Reynolds number.
+        x = -2 * np.log10(8 * viscous + self.rho)
+        for _ in range(5):
+            inner = viscous * x + self.rho
+            x = x - (x + 2 * np.log10(inner)) / (1 + 2 / math.log(10) * viscous / inner)
+        laminar = 64 * self.flow_per_reynolds * mass_flow
+        turbulent = np.abs(mass_flow) * mass_flow / x**2
+        return self.omega * np.where(reynolds <= LAMINAR_REYNOLDS_LIMIT, laminar, turbulent)
+
+
+ARRAY_LAWS: dict[str, Callable[[Friction, Array], Array]] = {
+    "sqrt": Friction.sqrt,
+    "fs": Friction.fs,
+    "pkr": Friction.pkr,
+    "hppc": Friction.hppc,
+}
+
+
+def _for_one_pipe(array_law: Callable[[Friction, Array], Array]) -> Law:
+    def law(pipe: Pipe, instance: Instance, flow_m3_per_s: float) -> float:
+        mass_flow = np.array([flow_m3_per_s * instance.gas.norm_density_kg_per_m3])
+        return float(array_law(Friction(Geometry.of([pipe]), instance), mass_flow)[0])
+
+    return law
+
+
+LAWS: dict[str, Law] = {name: _for_one_pipe(law) for name, law in ARRAY_LAWS.items()}
+
+
+def drag_loss_bar2(loss: DragLoss, instance: Instance, flow_m3_per_s: float) -> float:
+    """The loss of squared pressure over a drag resistor."""
+    mass_flow = flow_m3_per_s * instance.gas.norm_density_kg_per_m3
+    resistance = 16 * loss.drag_factor / (math.pi**2 * loss.diameter_m**4)
+    rs_z_t = instance.gas.pressure_per_density_j_per_kg
+    return resistance * rs_z_t * mass_flow * abs(mass_flow) / PA2_PER_BAR2

@@ -1,0 +1,41 @@
+"""Gas mixing and the bounds on calorific values."""
+
+import numpy as np
+
+from gasopt.network.instance import Instance
+from gasopt.physics.checker.findings import CALORIFIC, FLOW, MIXING, Findings
+from gasopt.physics.checker.flows import supply_of
+from gasopt.physics.checker.layout import Layout, Point
+
+
+def check_gas_quality(instance: Instance, layout: Layout, point: Point, findings: Findings) -> None:
+    """Every node with throughput has the calorific value of its inflows' mixture, within bounds."""
+    calorific, size = point.calorific, np.abs(point.flow)
+    is_null = np.isnan(calorific)
+    upstream = np.where(point.flow >= 0, layout.tail, layout.head)
+    downstream = np.where(point.flow >= 0, layout.head, layout.tail)
+    supply = supply_of(instance, layout)
+
+    throughput = layout.sum_at(downstream, size) + np.maximum(supply, 0.0)
+    unexplained = np.where(is_null, throughput, 0.0)
+    findings.limit_each("throughput without a calorific value", layout.node_ids, unexplained, FLOW)
+
+    # A null at either end leaves at most the flow tolerance unaccounted for.
+    carried_mw = np.nan_to_num(size * (calorific[downstream] - calorific[upstream]), nan=0.0)
+    residual_mw = layout.sum_at(downstream, carried_mw)
+    for name, supplied in instance.supply_calorific_value_mj_per_m3.items():
+        node = layout.node_index[name]
+        if not is_null[node]:
+            residual_mw[node] += supply[node] * (calorific[node] - supplied)
+    slack = instance.settings.slack
+    findings.limit_each("mixing", layout.node_ids, np.abs(residual_mw), MIXING, slack)
+
+    least, greatest = instance.calorific_range_mj_per_m3
+    excess = np.where(is_null, 0.0, np.maximum(least - calorific, calorific - greatest))
+    findings.limit_each("calorific bound", layout.node_ids, excess, CALORIFIC)
+
+    exits = list(instance.heat_bounds_mj_per_m3)
+    lower, upper = np.array([*instance.heat_bounds_mj_per_m3.values()], float).reshape(-1, 2).T
+    delivered = calorific[[layout.node_index[name] for name in exits]]
+    excess = np.where(np.isnan(delivered), 0.0, np.maximum(lower - delivered, delivered - upper))
+    findings.limit_each("heat bound", exits, excess, CALORIFIC)
