@@ -67,7 +67,9 @@ def _decision(name: str, record: Record, network: Network) -> Decision:
 
 
 def _switch(name: str, record: Record, network: Network) -> Switch:
-    if not isinstance(network.arcs.get(name), ARC_KINDS[record.kind][0]):
+    arc, is_open = network.arcs.get(name), record.flag("value")
+    # GasLib-4197 closes a valve that it does not have, which `build_instance` notes.
+    if (arc is not None or is_open) and not isinstance(arc, ARC_KINDS[record.kind][0]):
         raise record.error(f"the network {network.name} has no such {record.kind}")
     given = record.element.attrib
     if "config" in given:
@@ -77,7 +79,7 @@ def _switch(name: str, record: Record, network: Network) -> Switch:
     record.finish()
     return Switch(
         arc=name,
-        is_open=record.flag("value"),
+        is_open=is_open,
         mode=record.choice("mode", _MODES) if "mode" in given else None,
         direction=record.choice("flowDirection", _DIRECTIONS) if "flowDirection" in given else None,
     )

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import get_args
 
 from gasopt.errors import InputError
-from gasopt.network.decisions import DecisionGroup
+from gasopt.network.decisions import Decision, DecisionGroup
 from gasopt.network.elements import Gas, Network, Pipe
 from gasopt.network.instance import Instance, InstanceSettings, Interval, Physics
 from gasopt.network.means import mean_gas
 from gasopt.network.nomination import Nomination
-from gasopt.network.supply import balance, nominated_supply
+from gasopt.network.supply import balance, listing, nominated_supply
 
 _KIND_BY_ROLE = {"entry": "source", "exit": "sink", "innode": "innode"}
 
@@ -47,6 +47,7 @@ def build_instance(
     calorific = {name: source.calorific_value_mj_per_m3 for name, source in gases.items()}
     mean, tolerance = gas.calorific_value_mj_per_m3, settings.heat_tolerance
     heat_bounds = ((1 - tolerance) * mean, (1 + tolerance) * mean)
+    groups = _without_absent_arcs(network, tuple(decision_groups), notes) if operational else ()
     files = {"network": network.file, "nomination": Path(nomination.file).name}
 
     return Instance(
@@ -61,7 +62,7 @@ def build_instance(
         },
         calorific_range_mj_per_m3=(min(calorific.values()), max(calorific.values())),
         heat_bounds_mj_per_m3={name: heat_bounds for name, value in supply.items() if value < 0},
-        decision_groups=tuple(decision_groups) if operational else (),
+        decision_groups=groups,
         imbalance_m3_per_s=math.fsum(nominated.values()) * settings.scale,
         input_files={role: name for role, name in files.items() if name},
         notes=tuple(notes),
@@ -152,6 +153,29 @@ def _pressure_bounds(
             raise _error(nomination, f"node {name}", request.line, cause)
         bounds[name] = (min(lower, upper), upper)
     return bounds
+
+
+def _without_absent_arcs(
+    network: Network, groups: tuple[DecisionGroup, ...], notes: list[str]
+) -> tuple[DecisionGroup, ...]:
+    """An arc that does not exist is as good as closed."""
+    absent = {
+        switch
+        for group in groups
+        for decision in group.decisions
+        for switch in decision.switches
+        if switch.arc not in network.arcs and not switch.is_open
+    }
+    if not absent:
+        return groups
+    names = listing(list({switch.arc for switch in absent}))
+    notes.append(f"The decisions close elements that the network does not have: {names}.")
+
+    def trimmed(decision: Decision) -> Decision:
+        switches = tuple(switch for switch in decision.switches if switch not in absent)
+        return replace(decision, switches=switches)
+
+    return tuple(replace(group, decisions=tuple(map(trimmed, group.decisions))) for group in groups)
 
 
 def _with_pipe_limits(network: Network, nomination: Nomination) -> Network:
