@@ -7,7 +7,7 @@ FIGURE_FORMATS = ("png", "pdf")
 
 # By file stem.
 TABLE_CAPTIONS = {
-    "summary": "Solve times over the runs that ended verified optimal, and how all runs ended.",
+    "summary": "Times of the solved runs, and how all runs ended.",
     "paper": "The paper's published summary beside the one measured here.",
     "ranking": "Shifted geometric mean times, with every unsolved run charged the time limit.",
     "wins": "Head-to-head wins: the number of cases on which a row's method beat a column's.",

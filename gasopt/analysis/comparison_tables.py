@@ -1,0 +1,159 @@
+"""Tables that compare times, with every unsolved run charged the time limit."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gasopt.analysis.labels import counted
+from gasopt.analysis.scoring import by_case, by_method, method_names
+from gasopt.analysis.statistics import (
+    BOOTSTRAP_RESAMPLES,
+    SHIFT_S,
+    ratio,
+    shifted_geometric_mean,
+    speedup_interval,
+)
+from gasopt.analysis.table import METHOD_COLUMNS, Column, Table
+
+VIRTUAL_BEST = "(virtual best)"
+
+_CASES = "A case is an instance with a solver seed."
+_CHARGES = (
+    f"Means are geometric, shifted by {SHIFT_S:g} s. Limits, unproved points, errors and wrong "
+    "answers are charged the time limit."
+)
+
+
+def ranking_table(scored: pd.DataFrame) -> Table:
+    """The methods and their virtual best, fastest first, on the cases that all have finished."""
+    methods = method_names(scored)
+    solved_s = by_case(scored, "solved_s", methods).dropna()
+    charged_s = by_case(scored, "charged_s", methods).dropna()
+    fastest_s = solved_s.min(axis=1)
+    decided = np.isfinite(fastest_s)
+    virtual_best_s = shifted_geometric_mean(fastest_s.where(decided, charged_s.min(axis=1)))
+
+    def figures(solved: pd.Series, mean_s: float) -> dict[str, Any]:
+        return {
+            "cases": len(solved),
+            "solved": int(solved.sum()),
+            "shifted_geometric_mean_s": mean_s,
+            "ratio_to_virtual_best": ratio(mean_s, virtual_best_s),
+        }
+
+    rows = []
+    for names, _ in by_method(scored):
+        own_s = solved_s[names["method"]]
+        mean_s = shifted_geometric_mean(charged_s[names["method"]])
+        fastest = int((decided & (own_s == fastest_s)).sum())
+        rows.append({**names, **figures(np.isfinite(own_s), mean_s), "fastest": fastest})
+    rows.sort(key=lambda row: row["shifted_geometric_mean_s"])
+    if rows:
+        rows.insert(0, {"method": VIRTUAL_BEST, **figures(decided, virtual_best_s)})
+    columns = (
+        *METHOD_COLUMNS,
+        Column("cases", "Cases", "d"),
+        Column("solved", "Solved", "d"),
+        Column("shifted_geometric_mean_s", "Shifted geo mean (s)", "time"),
+        Column("ratio_to_virtual_best", "× virtual best", ".2f"),
+        Column("fastest", "Fastest on", "d"),
+    )
+    scope = (
+        f"{_CASES} Only the {counted(len(solved_s), 'case')} that every method has finished "
+        "count. The virtual best takes the fastest solved run of each."
+    )
+    return Table(columns, rows, (scope, _CHARGES))
+
+
+def wins_table(scored: pd.DataFrame) -> Table:
+    """For each pair, how often one method solved a case sooner than the other, or alone."""
+    methods = method_names(scored)
+    solved_s = by_case(scored, "solved_s", methods)
+    rows = []
+    for number, (names, _) in enumerate(by_method(scored), start=1):
+        # Neither infinity (unsolved) nor NaN (unfinished) is less than anything.
+        wins = solved_s.gt(solved_s[names["method"]], axis=0).sum().drop(names["method"])
+        against = {f"against {other}": int(count) for other, count in wins.items()}
+        rows.append({"number": number, **names, **against})
+    columns = (
+        Column("number", "No.", "d"),
+        *METHOD_COLUMNS,
+        *(Column(f"against {other}", f"vs {n}", "d") for n, other in enumerate(methods, start=1)),
+    )
+    note = (
+        f"{_CASES} A method wins a case that both have finished by solving it sooner or alone. "
+        "Ties, and cases that neither solved, count for neither."
+    )
+    return Table(columns, rows, (note,))
+
+
+def speedups_table(scored: pd.DataFrame) -> Table:
+    """For each pair, how many times faster the faster method is, on the cases both finished."""
+    methods = method_names(scored)
+    charged_s = by_case(scored, "charged_s", methods)
+    overall_s = {method: shifted_geometric_mean(charged_s[method].dropna()) for method in methods}
+    rows = []
+    for fast, slow in combinations(sorted(methods, key=overall_s.__getitem__), 2):
+        pair_s = charged_s[[fast, slow]].dropna()
+        fast_s, slow_s = pair_s[fast].to_numpy(), pair_s[slow].to_numpy()
+        instances = pair_s.index.get_level_values("instance_key").to_numpy()
+        low, high = speedup_interval(slow_s, fast_s, instances)
+        speedup = ratio(shifted_geometric_mean(slow_s), shifted_geometric_mean(fast_s))
+        pair = {"method": fast, "baseline": slow, "cases": len(pair_s)}
+        rows.append({**pair, "speedup": speedup, "interval_low": low, "interval_high": high})
+    columns = (
+        Column("method", "Method"),
+        Column("baseline", "Against"),
+        Column("cases", "Cases", "d"),
+        Column("speedup", "Speed-up", ".2f"),
+        Column("interval_low", "from", ".2f", group="95 % interval"),
+        Column("interval_high", "to", ".2f", group="95 % interval"),
+    )
+    note = (
+        f"{_CASES} Intervals are percentiles of {BOOTSTRAP_RESAMPLES} seeded resamples of the "
+        "instances. One that contains 1 shows no difference; with few instances they are too narrow."
+    )
+    return Table(columns, rows, (_CHARGES, note))
+
+
+def seeds_table(scored: pd.DataFrame) -> Table:
+    """How much each method's times and outcomes depend on the solver's seed."""
+    columns = (
+        *METHOD_COLUMNS,
+        Column("seeds", "Seeds", "d"),
+        Column("instances", "Instances", "d"),
+        Column("best_seed_mean_s", "best seed", "time", group="Shifted geo mean (s)"),
+        Column("worst_seed_mean_s", "worst seed", "time", group="Shifted geo mean (s)"),
+        Column("median_spread", "median", ".2f", group="Spread"),
+        Column("max_spread", "max", ".2f", group="Spread"),
+        Column("outcome_differs", "Outcome differs", "d"),
+    )
+    note = (
+        "An instance's spread is its longest time over its shortest, and needs two seeds or more. "
+        "Only instances finished with every seed count."
+    )
+    rows = [names | _seed_spread(runs) for names, runs in by_method(scored)]
+    return Table(columns, rows, (note, _CHARGES))
+
+
+def _seed_spread(runs: pd.DataFrame) -> dict[str, Any]:
+    charged_s = runs.pivot(index="instance_key", columns="seed", values="charged_s").dropna()
+    means_s = [shifted_geometric_mean(charged_s[seed]) for seed in charged_s]
+    row = {
+        "seeds": len(means_s),
+        "instances": len(charged_s),
+        "best_seed_mean_s": min(means_s),
+        "worst_seed_mean_s": max(means_s),
+    }
+    if len(means_s) < 2:
+        return row
+    spread = charged_s.max(axis=1) / charged_s.min(axis=1)
+    outcomes = runs.groupby("instance_key")["outcome"].nunique().loc[charged_s.index]
+    differing = int((outcomes > 1).sum())
+    return row | {
+        "median_spread": spread.median(),
+        "max_spread": spread.max(),
+        "outcome_differs": differing,
+    }

@@ -1,0 +1,116 @@
+"""Draw a study's performance profiles."""
+
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from gasopt.analysis import labels
+from gasopt.analysis.canvas import MUTED_INK, WARNING, new_figure
+from gasopt.analysis.escaping import plot_text
+from gasopt.analysis.outputs import FIGURE_FORMATS, PROFILE_VARIANTS, PROFILES, planned_profiles
+from gasopt.analysis.profiles import performance_ratios, profile_curve
+from gasopt.analysis.scoring import by_case, method_names, score_runs
+from gasopt.analysis.styles import Style, method_styles
+
+_MARKERS_PER_CURVE = 5
+
+
+def write_figures(
+    runs: pd.DataFrame,
+    folder: Path,
+    *,
+    expected_runs: int | None = None,
+    variants: Iterable[str] | None = None,
+) -> None:
+    """Write the profiles planned for `variants`, by default those in `runs`, as PNG and PDF."""
+    scored = score_runs(runs)
+    styles = method_styles(scored)
+    partial = labels.partial_notice(len(runs), expected_runs)
+    for stem in planned_profiles(runs["variant"] if variants is None else variants):
+        chosen = scored
+        if stem in PROFILE_VARIANTS:
+            chosen = scored[scored["variant"].isin(PROFILE_VARIANTS[stem])]
+        paths = [Path(folder, f"{stem}.{suffix}") for suffix in FIGURE_FORMATS]
+        with new_figure((7.0, 4.4), *paths, style=sns.axes_style("whitegrid")) as figure:
+            draw_profile(figure.subplots(), chosen, styles, PROFILES[stem], partial)
+
+
+def draw_profile(
+    axes: Axes, scored: pd.DataFrame, styles: dict[str, Style], caption: str, partial: str
+) -> None:
+    """Draw a curve for each method in `scored`."""
+    ratios = performance_ratios(scored, method_names(scored))
+    values = ratios.to_numpy()
+    largest_factor = max(2.0, float(values[np.isfinite(values)].max(initial=1.0)) ** 1.06)
+    _draw_frame(axes, largest_factor)
+    axes.set_title(caption.removesuffix("."), loc="left", fontsize=11, pad=22 if partial else 8)
+    if partial:
+        axes.text(0, 1.02, partial, transform=axes.transAxes, color=WARNING, weight="bold")
+    if ratios.empty:
+        message = "No case has been finished by all of these methods."
+        axes.text(0.5, 0.5, message, transform=axes.transAxes, ha="center")
+        return
+    for index, method in enumerate(ratios):
+        # Staggered, so that the markers of curves that coincide stay visible.
+        steps = np.arange(_MARKERS_PER_CURVE) + (index + 0.5) / len(ratios.columns)
+        marked = largest_factor ** (steps / _MARKERS_PER_CURVE)
+        finite = ratios[method][np.isfinite(ratios[method])]
+        factors = np.unique([1.0, *finite, *marked, largest_factor])
+        axes.plot(
+            factors,
+            profile_curve(ratios[method], factors),
+            drawstyle="steps-post",
+            markevery=np.searchsorted(factors, marked).tolist(),
+            linewidth=1.7,
+            markersize=7,
+            markeredgecolor="white",
+            markeredgewidth=0.4,
+            clip_on=False,
+            **styles[method].line(),
+        )
+    _draw_legend(axes, list(axes.lines), scored)
+    _draw_footnote(axes, scored)
+
+
+def _draw_frame(axes: Axes, largest_factor: float) -> None:
+    axes.set(xscale="log", xlim=(1, largest_factor), ylim=(-1.5, 101.5))
+    axes.set(xlabel="Time as a multiple of the fastest", ylabel="Cases within that time (%)")
+    if largest_factor <= 4:
+        axes.set_xticks(np.arange(1, largest_factor + 1e-9, 0.25 if largest_factor < 2.6 else 0.5))
+    else:
+        subs = (1, 2, 3, 5) if largest_factor < 30 else (1, 2, 5) if largest_factor < 2e3 else (1,)
+        axes.xaxis.set_major_locator(LogLocator(subs=subs))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _draw_legend(axes: Axes, lines: list[Line2D], scored: pd.DataFrame) -> None:
+    solved = by_case(scored, "solved", method_names(scored)).dropna()
+    axes.legend(
+        lines,
+        [f"{plot_text(method)}: {solved[method].sum():.0f}" for method in solved],
+        title=f"Solved, of {labels.counted(len(solved), 'case')}",
+        alignment="left",
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1.0),
+        frameon=False,
+        handlelength=4.2,
+        fontsize=9,
+        ncols=1 + (len(lines) - 1) // 22,
+    )
+
+
+def _draw_footnote(axes: Axes, scored: pd.DataFrame) -> None:
+    text = "Time-outs are charged the limit; errors and wrong answers never count. "
+    if early := int(scored["without_solver"].sum()):
+        text += f"{early} of {len(scored)} runs ended before the solver started. "
+    lines = textwrap.wrap(text + labels.provenance(scored), width=125)
+    footnote = "\n".join(map(plot_text, lines))
+    axes.text(0, -0.17, footnote, transform=axes.transAxes, va="top", size=7.5, color=MUTED_INK)

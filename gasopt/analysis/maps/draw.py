@@ -1,0 +1,35 @@
+"""Write a map in the format that the file name asks for."""
+
+from pathlib import Path
+from typing import Literal
+
+from gasopt.analysis.maps.page import write_page
+from gasopt.analysis.maps.picture import write_picture
+from gasopt.analysis.maps.scene import build_scene
+from gasopt.analysis.maps.symbols import COLOURINGS
+from gasopt.errors import InputError
+from gasopt.network.elements import Network
+from gasopt.results.result import Result
+
+_WRITERS = {
+    ".png": write_picture,
+    ".pdf": write_picture,
+    ".svg": write_picture,
+    ".html": write_page,
+}
+
+
+def write_map(
+    network: Network,
+    result: Result | None,
+    path: str | Path,
+    *,
+    colour: Literal["pressure", "calorific"] = "pressure",
+) -> None:
+    """Draw the result on the network, or the network alone, as .png, .pdf, .svg or .html."""
+    path = Path(path)
+    if (write := _WRITERS.get(path.suffix.lower())) is None:
+        raise InputError(f"a map's name must end in one of {', '.join(_WRITERS)}", file=path)
+    if colour not in COLOURINGS:
+        raise InputError(f"unknown colouring {colour!r}; choose from {', '.join(COLOURINGS)}")
+    write(build_scene(network, result), path, colour)

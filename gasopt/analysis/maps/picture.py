@@ -1,0 +1,169 @@
+"""A map as a still picture."""
+
+import math
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patheffects import withStroke
+
+from gasopt.analysis.canvas import INK, MUTED_INK, WARNING, new_figure
+from gasopt.analysis.escaping import plot_text
+from gasopt.analysis.maps import picture_key as key
+from gasopt.analysis.maps.layout import Point
+from gasopt.analysis.maps.scene import Mark, Scale, Scene
+from gasopt.analysis.maps.symbols import IDLE_FILL, NO_VALUE_COLOUR, STATE_FILLS
+
+_POINTS_PER_INCH = 72
+_MARGIN = 0.05
+# Above this many nodes, only sources and compressors are named.
+_MAX_FULLY_NAMED_NODES = 80
+
+
+def write_picture(scene: Scene, path: Path, colouring: str) -> None:
+    """Write the map in the format of the path's suffix."""
+    corners = np.array([mark.position for mark in (*scene.nodes, *scene.arcs)] or [(0.0, 0.0)])
+    centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
+    span = np.maximum(np.ptp(corners, axis=0), 0.55) + 2 * _MARGIN
+    inches_per_unit = float(np.clip(6.5 + math.sqrt(len(scene.nodes)) / 6, 8.5, 16))
+    radius_pt = float(np.clip(15 / max(len(scene.nodes), 1) ** 0.26, 1.7, 6))
+    scale = scene.scales.get(colouring)
+    width_inches, height_inches = span * inches_per_unit
+    with new_figure((width_inches, height_inches), path) as figure:
+        axes = figure.add_axes((0, 0, 1, 1))
+        (left, bottom), (right, top) = centre - span / 2, centre + span / 2
+        axes.set(xlim=(left, right), ylim=(bottom, top))
+        axes.set_axis_off()
+        points_per_unit = inches_per_unit * _POINTS_PER_INCH
+        _draw_arcs(axes, scene, colouring, radius_pt)
+        _draw_arrows(axes, scene, radius_pt, points_per_unit)
+        _draw_symbols(axes, scene, colouring, radius_pt)
+        _draw_labels(axes, scene, radius_pt, points_per_unit)
+        key.draw_key(figure, scene, scale, radius_pt)
+
+
+def _colour(scale: Scale | None, value: float | None) -> str:
+    if scale is None or value is None:
+        return NO_VALUE_COLOUR
+    share = (value - scale.low) / (scale.high - scale.low)
+    return scale.colours[round(min(max(share, 0.0), 1.0) * (len(scale.colours) - 1))]
+
+
+def _draw_arcs(axes: Axes, scene: Scene, colouring: str, radius_pt: float) -> None:
+    scale = scene.scales.get(colouring)
+    # Wide arcs first, so that they hide no narrow ones.
+    halves = [
+        (arc, end, value)
+        for arc in sorted(scene.arcs, key=lambda arc: -arc.width)
+        for end, value in zip((arc.tail, arc.head), arc.values[colouring], strict=True)
+    ]
+    for closed in (False, True):
+        chosen = [half for half in halves if (half[0].state == "closed") == closed]
+        lines = LineCollection(
+            [(end, arc.position) for arc, end, _ in chosen],
+            colors=[_colour(scale, None if closed else value) for _, _, value in chosen],
+            linewidths=[key.line_width_pt(arc.width, radius_pt) for arc, _, _ in chosen] or 1,
+            linestyle=":" if closed else "-",
+            capstyle="round",
+        )
+        axes.add_collection(lines, autolim=False)
+
+
+def _draw_arrows(axes: Axes, scene: Scene, radius_pt: float, points_per_unit: float) -> None:
+    """A chevron on the downstream half of each arc that is long enough to hold one."""
+    chevrons = []
+    for arc in scene.arcs:
+        along = np.subtract(arc.head if arc.direction > 0 else arc.tail, arc.position)
+        half_length = float(np.hypot(*along))
+        size = (0.45 * key.line_width_pt(arc.width, radius_pt) + 0.4 * radius_pt) / points_per_unit
+        if arc.direction and half_length * points_per_unit > 2.6 * radius_pt + 1:
+            forward = along / half_length * size
+            sideways = np.array([-forward[1], forward[0]])
+            tip = arc.position + along * (0.1 if arc.kind.endswith("pipe") else 0.6) + forward / 2
+            chevrons.append([tip - forward + sideways, tip, tip - forward - sideways])
+    width_pt = 0.3 + radius_pt / 7
+    for colour, line_pt in (("white", 2.2 * width_pt), (INK, width_pt)):
+        lines = LineCollection(chevrons, colors=colour, linewidths=line_pt, capstyle="round")
+        axes.add_collection(lines, autolim=False)
+
+
+def _draw_symbols(axes: Axes, scene: Scene, colouring: str, radius_pt: float) -> None:
+    scale = scene.scales.get(colouring)
+    by_kind: dict[str, list[tuple[Point, str]]] = defaultdict(list)
+    for node in scene.nodes:
+        by_kind[node.kind].append((node.position, _colour(scale, node.values[colouring])))
+    # Active stations last, so that they lie on top.
+    for arc in sorted(scene.arcs, key=lambda arc: arc.state == "active"):
+        by_kind[arc.kind].append((arc.position, STATE_FILLS.get(arc.state or "", IDLE_FILL)))
+    for kind in (
+        "inner node",
+        "sink",
+        "resistor",
+        "valve",
+        "control valve",
+        "source",
+        "compressor",
+    ):
+        if marks := by_kind[kind]:
+            places, fills = zip(*marks, strict=True)
+            marker, size_pt = key.marker(kind, radius_pt)
+            axes.scatter(
+                *np.transpose(places),
+                s=size_pt**2,
+                c=list(fills),
+                marker=marker,
+                edgecolors=INK,
+                linewidths=0 if kind == "inner node" else radius_pt / (12 if kind == "sink" else 6),
+                zorder=3,
+            )
+
+
+def _draw_labels(axes: Axes, scene: Scene, radius_pt: float, points_per_unit: float) -> None:
+    """Ring the conflicts, then name what matters most, leaving out labels that find no room."""
+    small = len(scene.nodes) <= _MAX_FULLY_NAMED_NODES
+    obstacles: list[Mark] = [arc for arc in scene.arcs if not arc.kind.endswith("pipe")]
+    obstacles += scene.nodes
+    taken = [
+        np.tile(mark.position, 2) * points_per_unit + radius_pt * np.array([-1, -1, 1, 1])
+        for mark in obstacles
+        if small or mark.kind in ("source", "compressor")
+    ]
+
+    def label(place: Point, text: str, gap_pt: float, size_pt: float, colour: str) -> None:
+        half = np.array([0.31 * size_pt * len(text), 0.6 * size_pt])
+        for side in ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)):
+            offset = np.multiply(side, half + gap_pt / math.hypot(*side))
+            middle = np.multiply(place, points_per_unit) + offset
+            low, high = middle - half, middle + half
+            boxes = np.reshape(taken, (-1, 4))
+            if not ((low < boxes[:, 2:]) & (high > boxes[:, :2])).all(axis=1).any():
+                break
+        else:
+            if colour != WARNING:
+                return
+        taken.append(np.concatenate([low, high]))
+        x, y = middle / points_per_unit
+        halo = [withStroke(linewidth=2.2, foreground="white")]
+        weight = "bold" if colour == WARNING else "normal"
+        look = {"size": size_pt, "color": colour, "weight": weight, "path_effects": halo}
+        axes.text(x, y, plot_text(text), look, ha="center", va="center", zorder=6)
+
+    ring_pt = 1.4 * radius_pt + 5
+    for number, conflict in enumerate(scene.conflicts, start=1):
+        axes.plot(*conflict.position, "o", ms=2 * ring_pt, mfc="none", mec=WARNING, mew=2, zorder=5)
+        label(conflict.position, str(number), ring_pt + 1, 11, WARNING)
+    ringed = {conflict.position for conflict in scene.conflicts}
+    named: list[tuple[Mark, str, str]] = [
+        (arc, f"{key.shorten(arc.id)} {arc.change}".strip(), INK)
+        for arc in sorted(scene.arcs, key=lambda arc: not arc.change)
+        if (arc.kind == "compressor" and arc.change)
+        or (small and arc.kind in ("compressor", "control valve"))
+    ]
+    for kind in ("source", "sink", "inner node") if small else ("source",):
+        named += [(n, key.shorten(n.id), MUTED_INK) for n in scene.nodes if n.kind == kind]
+    for mark, text, colour in named:
+        gap_pt = ring_pt + 1 if mark.position in ringed else key.marker(mark.kind, radius_pt)[1] / 2
+        size_pt = 8 if colour == INK else 7
+        label(mark.position, text, max(gap_pt, radius_pt) + 1.5, size_pt, colour)

@@ -1,0 +1,220 @@
+"""What a map shows, worked out once for both the picture and the page."""
+
+import math
+from dataclasses import dataclass
+
+from gasopt.analysis.maps import descriptions
+from gasopt.analysis.maps.layout import Point, arc_midpoints, has_coordinates, node_positions
+from gasopt.analysis.maps.symbols import COLOURINGS, colour_ramp
+from gasopt.errors import InputError
+from gasopt.network.elements import Arc, Compressor, ControlValve, Network, Pipe
+from gasopt.network.solution import Solution
+from gasopt.results.explanation import Explanation
+from gasopt.results.result import Result
+
+# The checker's tolerances: anything smaller is noise.
+_ZERO_FLOW_M3_PER_S = 1e-3
+_ZERO_PRESSURE_BAR = 1e-3
+_NARROWEST_SCALE = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mark:
+    """A node, or the middle of an arc."""
+
+    id: str
+    kind: str
+    position: Point
+    details: list[tuple[str, str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class NodeMark(Mark):
+    """A node, with its value under each colouring."""
+
+    values: dict[str, float | None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArcMark(Mark):
+    """An arc, with a value for the half at its tail and the half at its head."""
+
+    tail: Point
+    head: Point
+    values: dict[str, tuple[float | None, float | None]]
+    # 1 from tail to head, -1 against that, 0 without flow.
+    direction: int = 0
+    # The square root of the flow's share of the largest, so that small flows stay visible.
+    width: float = 0.0
+    state: str | None = None
+    # The pressure change of an active station, as text.
+    change: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conflict:
+    """An element with limits that conflict or had to give way."""
+
+    element: str
+    is_on_node: bool
+    position: Point
+    limits: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scale:
+    """A colouring's range and colours."""
+
+    name: str
+    unit: str
+    low: float
+    high: float
+    colours: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    """Everything on a map. Without a solution to show, there are no scales."""
+
+    title: str
+    subtitle: str
+    warning: str
+    nodes: list[NodeMark]
+    arcs: list[ArcMark]
+    conflict_heading: str
+    conflicts: list[Conflict]
+    scales: dict[str, Scale]
+    # Round flows in m³/s with their widths, for the legend.
+    flow_samples: list[tuple[float, float]]
+
+
+def build_scene(network: Network, result: Result | None) -> Scene:
+    """The map of a result; for an infeasible one, of its relaxed solution if it has one."""
+    explanation = (result and result.explanation) or Explanation()
+    solution = (result and result.solution) or explanation.solution
+    if solution is not None:
+        _require_same_elements(network, solution)
+    positions = node_positions(network)
+    midpoints = arc_midpoints(network, positions)
+    largest_flow = max(map(abs, solution.flow_m3_per_s.values()), default=0.0) if solution else 0.0
+    nodes = [
+        NodeMark(
+            id=node.id,
+            kind=descriptions.kind_of(node),
+            position=positions[node.id],
+            details=descriptions.node_details(node, solution),
+            values={
+                "pressure": solution.pressure_bar[node.id] if solution else None,
+                "calorific": solution.calorific_value_mj_per_m3.get(node.id) if solution else None,
+            },
+        )
+        for node in network.nodes.values()
+    ]
+    arcs = [
+        _arc_mark(arc, solution, positions, midpoints[arc.id], largest_flow)
+        for arc in network.arcs.values()
+    ]
+    subtitle = descriptions.verdict(network, result)
+    return Scene(
+        title=network.name if result is None else f"{network.name}: {result.instance}",
+        subtitle=subtitle if has_coordinates(network) else f"{subtitle} · computed layout",
+        warning=descriptions.warning(result),
+        nodes=nodes,
+        arcs=arcs,
+        conflict_heading="Conflicting limits" if explanation.conflict_proved else "Blocking limits",
+        conflicts=_conflicts(explanation, positions, midpoints),
+        scales={name: _scale(name, nodes) for name in COLOURINGS} if solution else {},
+        flow_samples=_flow_samples(largest_flow),
+    )
+
+
+def _require_same_elements(network: Network, solution: Solution) -> None:
+    unmatched = network.nodes.keys() ^ solution.pressure_bar.keys()
+    unmatched |= network.arcs.keys() ^ solution.flow_m3_per_s.keys()
+    if unmatched:
+        cause = f"is in only one of the result and the network {network.name}"
+        raise InputError(cause, element=min(unmatched))
+
+
+def _arc_mark(
+    arc: Arc,
+    solution: Solution | None,
+    positions: dict[str, Point],
+    midpoint: Point,
+    largest_flow_m3_per_s: float,
+) -> ArcMark:
+    values: dict[str, tuple[float | None, float | None]] = dict.fromkeys(COLOURINGS, (None, None))
+    direction, width, state, rise_bar = 0, 0.0, None, 0.0
+    if solution is not None:
+        flow = solution.flow_m3_per_s[arc.id]
+        tail_bar, head_bar = solution.pressure_bar[arc.tail], solution.pressure_bar[arc.head]
+        rise_bar = head_bar - tail_bar
+        # Pressure falls along a pipe, but jumps in the middle of any other element.
+        blend_bar = rise_bar / 4 if isinstance(arc, Pipe) else 0.0
+        values["pressure"] = (tail_bar + blend_bar, head_bar - blend_bar)
+        state = solution.state.get(arc.id) or _apparent_state(arc, rise_bar)
+        if abs(flow) > _ZERO_FLOW_M3_PER_S:
+            direction, width = (1 if flow > 0 else -1), math.sqrt(abs(flow) / largest_flow_m3_per_s)
+            carried = solution.calorific_value_mj_per_m3.get(arc.tail if flow > 0 else arc.head)
+            values["calorific"] = (carried, carried)
+    return ArcMark(
+        id=arc.id,
+        kind=descriptions.kind_of(arc),
+        position=midpoint,
+        tail=positions[arc.tail],
+        head=positions[arc.head],
+        details=descriptions.arc_details(arc, solution, state, values["calorific"][0]),
+        values=values,
+        direction=direction,
+        width=width,
+        state=state,
+        change=f"{rise_bar:+z.2f} bar" if state == "active" else "",
+    )
+
+
+def _apparent_state(arc: Arc, rise_bar: float) -> str | None:
+    """Below the operational level nothing switches, but a station is at work or it is not."""
+    if not isinstance(arc, Compressor | ControlValve):
+        return None
+    return "active" if abs(rise_bar) > _ZERO_PRESSURE_BAR else "idle"
+
+
+def _conflicts(
+    explanation: Explanation, positions: dict[str, Point], midpoints: dict[str, Point]
+) -> list[Conflict]:
+    relaxed = {each.limit: each.relaxed_value for each in explanation.relaxations}
+    conflicts: dict[tuple[bool, str], Conflict] = {}
+    # Those that give way come first, since they say what to change.
+    for limit in dict.fromkeys([*relaxed, *explanation.conflict]):
+        places = positions if limit.is_on_node else midpoints
+        if limit.element not in places:
+            raise InputError("is in the result but not in the network", element=limit.element)
+        empty = Conflict(
+            element=limit.element,
+            is_on_node=limit.is_on_node,
+            position=places[limit.element],
+            limits=[],
+        )
+        text = str(limit).removeprefix(f"{limit.element}: ")
+        if limit in relaxed:
+            text += f", relaxed to {relaxed[limit]:.3f}"
+        conflicts.setdefault((limit.is_on_node, limit.element), empty).limits.append(text)
+    return list(conflicts.values())
+
+
+def _scale(colouring: str, nodes: list[NodeMark]) -> Scale:
+    values = [value for node in nodes if (value := node.values[colouring]) is not None]
+    low, high = min(values, default=0.0), max(values, default=0.0)
+    # Without a least width, rounding noise in a single gas quality would fill the whole scale.
+    padding = max(0.0, _NARROWEST_SCALE - (high - low)) / 2
+    name, unit = COLOURINGS[colouring]
+    colours = colour_ramp(colouring)
+    return Scale(name=name, unit=unit, low=low - padding, high=high + padding, colours=colours)
+
+
+def _flow_samples(largest_m3_per_s: float) -> list[tuple[float, float]]:
+    if largest_m3_per_s <= _ZERO_FLOW_M3_PER_S:
+        return []
+    power = 10.0 ** math.floor(math.log10(largest_m3_per_s))
+    top = max(math.floor(largest_m3_per_s / power), 1) * power
+    return [(flow, math.sqrt(flow / largest_m3_per_s)) for flow in (top, top / 4, top / 20)]

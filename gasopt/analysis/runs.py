@@ -1,0 +1,93 @@
+"""The table with one row per solve, from which all other tables and profiles are made."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gasopt.analysis.cross_check import cross_check
+from gasopt.analysis.escaping import csv_text, from_csv_text
+from gasopt.atomic import write_text
+from gasopt.errors import InputError
+from gasopt.network.instance import InstanceSettings
+from gasopt.results.result import ModelSize, Result
+
+TIME_PARTS = ("presolve", "start", "build", "solve", "explain")
+
+COLUMN_TYPES: dict[str, Any] = {
+    "instance": str,
+    "variant": str,
+    "solver": str,
+    "seed": int,
+    "status": str,
+    "objective_bar": float,
+    "bound_bar": float,
+    "seconds": float,
+    "wrong": bool,
+    "found_by": str,
+    **{f"{part}_seconds": float for part in TIME_PARTS},
+    "peak_memory_mb": float,
+    **{field.name: "Int64" for field in fields(ModelSize)},
+    "exact_law_error_bar": float,
+    "loss": str,
+    **{name: type(default) for name, default in asdict(InstanceSettings()).items()},
+    "presolve": bool,
+    "start": bool,
+    "threads": int,
+    "time_limit_s": float,
+    "solver_version": str,
+    "machine": str,
+    "message": str,
+    "wrong_reason": str,
+}
+_TEXT_COLUMNS = [name for name, kind in COLUMN_TYPES.items() if kind is str]
+
+
+def collect_runs(results: Iterable[Result]) -> pd.DataFrame:
+    """One cross-checked row per result. Solutions are not kept, so pass a generator."""
+    frame = pd.DataFrame([_row(result) for result in results], columns=list(COLUMN_TYPES))
+    frame = frame.astype(COLUMN_TYPES)
+    frame = frame.sort_values(["instance", "variant", "solver", "seed"], ignore_index=True)
+    return cross_check(frame)
+
+
+def write_runs(frame: pd.DataFrame, path: str | Path) -> None:
+    """Write the runs as CSV."""
+    guarded = frame.assign(**{name: frame[name].map(csv_text) for name in _TEXT_COLUMNS})
+    # With CRLF line ends, a cell that holds either character gets quoted.
+    write_text(path, guarded.to_csv(index=False, lineterminator="\r\n"))
+
+
+def read_runs(path: str | Path) -> pd.DataFrame:
+    """Read what `write_runs` wrote."""
+    try:
+        frame = pd.read_csv(
+            path,
+            dtype=COLUMN_TYPES,
+            keep_default_na=False,  # an instance may be called "NA"
+            na_values={name: [""] for name in COLUMN_TYPES if name not in _TEXT_COLUMNS},
+            float_precision="round_trip",
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read the table of runs: {error}", file=path) from error
+    if missing := [name for name in COLUMN_TYPES if name not in frame]:
+        raise InputError(f"the table of runs lacks the columns {', '.join(missing)}", file=path)
+    return frame.assign(
+        **{name: frame[name].map(from_csv_text).astype(str) for name in _TEXT_COLUMNS}
+    )
+
+
+def _row(result: Result) -> dict[str, Any]:
+    check = result.check if result.solution else None
+    return {
+        **{name: getattr(result, name) for name in COLUMN_TYPES if hasattr(result, name)},
+        **asdict(result.instance_settings),
+        **(asdict(result.model_size) if result.model_size else {}),
+        **{f"{part}_seconds": result.seconds_by_part.get(part) for part in TIME_PARTS},
+        "exact_law_error_bar": check.exact_law_error_bar if check else None,
+        "found_by": result.found_by or "",
+        "wrong": False,
+        "wrong_reason": "",
+    }

@@ -1,0 +1,198 @@
+// Draws the scene on the canvas. Positions are in map units with y upwards; sizes are in pixels.
+"use strict";
+
+const { scene, look, colouring } = JSON.parse(document.getElementById("data").textContent);
+const canvas = document.getElementById("map");
+const marks = [...scene.nodes, ...scene.arcs];
+const view = { x: 0.5, y: 0.5, pixelsPerUnit: 1, colouring, hovered: null, selected: null };
+
+const LAYERS = ["inner node", "sink", "resistor", "valve", "control valve", "source", "compressor"];
+const isArc = (mark) => "tail" in mark;
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const layer = (mark) => LAYERS.indexOf(mark.kind) + (mark.state === "active" ? 0.5 : 0);
+const symbolMarks = marks.filter((mark) => layer(mark) >= 0).sort((a, b) => layer(a) - layer(b));
+// Wide arcs first, so that they hide no narrow ones.
+const arcsByWidth = [...scene.arcs].sort((a, b) => b.width - a.width);
+let canvasSize = [1, 1];
+
+function toScreen([x, y]) {
+  return [
+    canvasSize[0] / 2 + (x - view.x) * view.pixelsPerUnit,
+    canvasSize[1] / 2 - (y - view.y) * view.pixelsPerUnit,
+  ];
+}
+
+// The distance between neighbours if the nodes were spread evenly.
+const spacing = () => view.pixelsPerUnit / Math.sqrt(scene.nodes.length || 1);
+const symbolRadius = () => clamp(0.55 * Math.sqrt(spacing()), 1.6, 6.5);
+const lineWidth = (width, radius) => 0.5 + 0.15 * radius + (2.6 + 0.9 * radius) * width;
+
+function colourOf(value) {
+  const scale = scene.scales[view.colouring];
+  if (!scale || value === null) return look.noValue;
+  const share = clamp((value - scale.low) / (scale.high - scale.low), 0, 1);
+  return scale.colours[Math.round(share * (scale.colours.length - 1))];
+}
+
+function tracePath(context, points) {
+  context.beginPath();
+  for (const [x, y] of points) context.lineTo(x, y);
+}
+
+function strokePath(context, points, colour, width) {
+  tracePath(context, points);
+  context.strokeStyle = colour;
+  context.lineWidth = width;
+  context.stroke();
+}
+
+function drawSymbol(context, kind, [x, y], radius, fill) {
+  tracePath(context, look.shapes[kind].map(([u, v]) => [x + u * radius, y + v * radius]));
+  context.closePath();
+  context.fillStyle = fill;
+  context.fill();
+  if (kind === "inner node") return;
+  context.strokeStyle = look.ink;
+  context.lineWidth = radius / (kind === "sink" ? 9 : 5);
+  context.stroke();
+}
+
+function isVisible(...points) {
+  return [0, 1].every(
+    (axis) =>
+      points.some((point) => point[axis] > -20) &&
+      points.some((point) => point[axis] < canvasSize[axis] + 20),
+  );
+}
+
+function drawArc(context, arc, radius) {
+  const [tail, middle, head] = [arc.tail, arc.position, arc.head].map(toScreen);
+  if (!isVisible(tail, middle, head)) return;
+  const closed = arc.state === "closed";
+  const width = lineWidth(arc.width, radius);
+  context.setLineDash(closed ? [2, 4] : []);
+  [tail, head].forEach((end, half) => {
+    const colour = colourOf(closed ? null : arc.values[view.colouring][half]);
+    strokePath(context, [end, middle], colour, width);
+  });
+  context.setLineDash([]);
+}
+
+function drawArrow(context, arc, radius) {
+  const [x, y] = toScreen(arc.position);
+  const end = toScreen(arc.direction > 0 ? arc.head : arc.tail);
+  const length = Math.hypot(end[0] - x, end[1] - y);
+  if (!arc.direction || length < 2.6 * radius + 3 || !isVisible([x, y], end)) return;
+  const [u, v] = [(end[0] - x) / length, (end[1] - y) / length];
+  const size = 0.45 * lineWidth(arc.width, radius) + 0.4 * radius;
+  const at = length * (arc.kind.endsWith("pipe") ? 0.1 : 0.6) + size / 2;
+  const point = (along, across) => [x + u * along - v * across, y + v * along + u * across];
+  const chevron = [point(at - size, size), point(at, 0), point(at - size, -size)];
+  strokePath(context, chevron, "#fff", 1 + radius / 3);
+  strokePath(context, chevron, look.ink, 0.5 + radius / 7);
+}
+
+function drawRing(context, position, radius, colour, width) {
+  context.beginPath();
+  context.arc(...toScreen(position), radius, 0, 2 * Math.PI);
+  context.strokeStyle = colour;
+  context.lineWidth = width;
+  context.stroke();
+}
+
+// Names what matters most first, and leaves out labels that find no room.
+function drawLabels(context, radius) {
+  const roomy = spacing() > 60;
+  const shown = symbolMarks.filter((mark) => isVisible(toScreen(mark.position))).reverse();
+  const named = shown.filter((mark) =>
+    roomy
+      ? mark.kind !== "inner node" || shown.length < 150
+      : mark.kind === "source" || (mark.kind === "compressor" && mark.change),
+  );
+  const taken = named.map((mark) => [...toScreen(mark.position), radius, radius]);
+  const overlaps = (a, b) => [0, 1].every((i) => Math.abs(a[i] - b[i]) < a[i + 2] + b[i + 2]);
+
+  function label(position, text, gap, colour, always) {
+    const [x, y] = toScreen(position);
+    const [w, h] = [context.measureText(text).width / 2 + 1, 7];
+    const boxes = [[0, -1], [0, 1], [1, 0], [-1, 0]].map(([u, v]) => [
+      x + u * (w + gap), y + v * (h + gap), w, h,
+    ]);
+    const free = boxes.find((box) => !taken.some((other) => overlaps(box, other)));
+    const box = free ?? (always ? boxes[0] : null);
+    if (!box) return;
+    taken.push(box);
+    Object.assign(context, { strokeStyle: "#fff", lineWidth: 3, fillStyle: colour });
+    context.strokeText(text, box[0], box[1]);
+    context.fillText(text, box[0], box[1]);
+  }
+
+  Object.assign(context, { textAlign: "center", textBaseline: "middle" });
+  context.font = "bold 14px system-ui, sans-serif";
+  const ring = 1.4 * radius + 7;
+  scene.conflicts.forEach((conflict, index) => {
+    drawRing(context, conflict.position, ring, look.warning, 2.5);
+    label(conflict.position, String(index + 1), ring + 1, look.warning, true);
+  });
+  context.font = "11px system-ui, sans-serif";
+  for (const mark of named.slice(0, 300)) {
+    const gap = radius * (mark.kind === "compressor" ? 1.8 : 1.3) + 1;
+    const text = `${mark.id} ${mark.change ?? ""}`.trim();
+    label(mark.position, text, gap, mark.change ? look.ink : "#4b5663", false);
+  }
+}
+
+function drawMap() {
+  const context = canvas.getContext("2d");
+  const pixelRatio = window.devicePixelRatio;
+  [canvas.width, canvas.height] = canvasSize.map((side) => Math.round(side * pixelRatio));
+  context.scale(pixelRatio, pixelRatio);
+  context.lineCap = context.lineJoin = "round";
+  const radius = symbolRadius();
+  for (const mark of [view.selected, view.hovered].filter(Boolean)) {
+    const halo = "#56b4e999";
+    if (isArc(mark)) {
+      const points = [mark.tail, mark.position, mark.head].map(toScreen);
+      strokePath(context, points, halo, lineWidth(mark.width, radius) + 10);
+    }
+    if (layer(mark) >= 0) drawRing(context, mark.position, radius + 4, halo, radius + 8);
+  }
+  for (const arc of arcsByWidth) drawArc(context, arc, radius);
+  for (const arc of scene.arcs) drawArrow(context, arc, radius);
+  for (const mark of symbolMarks) {
+    const point = toScreen(mark.position);
+    if (!isVisible(point)) continue;
+    const fill = isArc(mark)
+      ? (look.stateFills[mark.state] ?? look.idleFill)
+      : colourOf(mark.values[view.colouring]);
+    drawSymbol(context, mark.kind, point, radius, fill);
+  }
+  drawLabels(context, radius);
+}
+
+function distanceToSegment([x, y], [x0, y0], [x1, y1]) {
+  const [u, v] = [x1 - x0, y1 - y0];
+  const share = clamp(((x - x0) * u + (y - y0) * v) / (u * u + v * v || 1), 0, 1);
+  return Math.hypot(x - x0 - share * u, y - y0 - share * v);
+}
+
+// The element at a point of the canvas. Symbols go before lines, and upper ones before lower.
+function markAt(point) {
+  function nearest(candidates, reach, distanceTo) {
+    let best = null;
+    for (const mark of candidates) {
+      const distance = distanceTo(mark);
+      if (distance <= reach) [best, reach] = [mark, distance];
+    }
+    return best;
+  }
+  const toSymbol = (mark) => {
+    const [x, y] = toScreen(mark.position);
+    return Math.hypot(point[0] - x, point[1] - y);
+  };
+  const toLine = (arc) => {
+    const [tail, middle, head] = [arc.tail, arc.position, arc.head].map(toScreen);
+    return Math.min(distanceToSegment(point, tail, middle), distanceToSegment(point, middle, head));
+  };
+  return nearest(symbolMarks, symbolRadius() + 4, toSymbol) ?? nearest(scene.arcs, 7, toLine);
+}
