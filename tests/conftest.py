@@ -1,0 +1,60 @@
+"""GasLib's files for the tests that need them, from GASOPT_MIRROR."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from gasopt.atomic import write_bytes
+from gasopt.gaslib.archive import Archive
+from gasopt.gaslib.catalogue import lookup
+from gasopt.gaslib.download import MIRROR_VARIABLE, extract, fetch
+
+
+class GasLibFiles:
+    """Paths to GasLib's files by network name, such as "GasLib-582", fetched on first use."""
+
+    def __init__(self, folder: Path):
+        self.folder = folder
+
+    def network(self, name):
+        """The .net, with its .cdf beside it if there is one."""
+        entry, path = lookup(name), self.folder / name / f"{name}.net"
+        if not path.exists():
+            download = fetch(entry.network, self.folder / entry.network.file_name)
+            if entry.has_decisions:
+                extract(entry.network, download, ".cdf", path.with_suffix(".cdf"))
+            extract(entry.network, download, ".net", path)
+        return path
+
+    def nominations(self, name):
+        """The zip archive of all nominations."""
+        remote = lookup(name).nominations
+        path = self.folder / remote.file_name
+        return path if path.exists() else fetch(remote, path)
+
+    def nomination(self, name, stem=None):
+        """One .scn; the base scenario by default."""
+        stem = stem or lookup(name).base_scenario
+        path = self.folder / name / f"{stem}.scn"
+        if not path.exists():
+            with Archive(self.nominations(name)) as archive:
+                write_bytes(path, archive.read(archive.members_by_stem(".scn")[stem]))
+        return path
+
+
+@pytest.fixture(scope="session")
+def gaslib_mirror():
+    if not os.environ.get(MIRROR_VARIABLE):
+        pytest.skip(f"needs GasLib: set {MIRROR_VARIABLE} to a folder or URL that holds it")
+    return os.environ[MIRROR_VARIABLE]
+
+
+@pytest.fixture(scope="session")
+def gaslib(gaslib_mirror, tmp_path_factory):
+    return GasLibFiles(tmp_path_factory.mktemp("gaslib"))
+
+
+@pytest.fixture(scope="session")
+def example_folder():
+    return Path(__file__).parents[1] / "resources" / "example"
