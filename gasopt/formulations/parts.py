@@ -37,8 +37,8 @@ class Splitting:
     # Set the splitting's variables on one arc to match the flow variable's value and a
     # direction (True is forward).
     set_values: Callable[[Model, int, bool], None]
-    # Fix what the splitting needs to hold one arc to a direction.
-    fix_direction: Callable[[Model, int, bool], None]
+    # Hold one arc to a direction: fix variables, and return the equations to add.
+    fix_direction: Callable[[Model, int, bool], list[Expression]]
     # Whether the model gets the binary variables `is_forward`.
     has_binaries: bool
 

@@ -25,6 +25,7 @@ def build_model(data: ModelData, formulation: Formulation) -> Model:
         cuts.add_constraints(model, data)
     model.compression_bar = pyo.Objective(expr=sum(model.change_bar[a] for a in data.compressors))
     if data.presolved:
+        model.known_direction = pyo.ConstraintList()
         for arc in data.arcs:
             _fix_known_flow(model, data, formulation, arc)
     return model
@@ -116,4 +117,5 @@ def _fix_known_flow(model: Model, data: ModelData, formulation: Formulation, arc
     if low == high:
         model.flow[arc].fix(low)
     if low > KNOWN_DIRECTION_M3_PER_S or high < -KNOWN_DIRECTION_M3_PER_S:
-        formulation.splitting.fix_direction(model, arc, low > 0)
+        for equation in formulation.splitting.fix_direction(model, arc, low > 0):
+            model.known_direction.add(equation)

@@ -64,7 +64,7 @@ class Result:
     time_limit_s: float
     presolve: bool = True
     start: bool = True
-    # Host, processor and system on which the solve ran.
+    # The processor and system on which the solve ran.
     machine: str = ""
 
     @property

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from gasopt.formulations.data import ModelData
 from gasopt.formulations.mixing import add_mixing
-from gasopt.formulations.parts import MassFlow, Splitting
+from gasopt.formulations.parts import Expression, MassFlow, Splitting
 from gasopt.solvers.base import Model
 
 EPSILON = 1e-6
@@ -64,13 +64,14 @@ def set_values(model: Model, arc: int, forward: bool) -> None:
     model.forward_multiplier[arc].value = beta + EPSILON if forward else 0.0
 
 
-def fix_direction(model: Model, arc: int, forward: bool) -> None:
+def fix_direction(model: Model, arc: int, forward: bool) -> list[Expression]:
     """Pick one branch of the complementarity."""
     if forward:
         model.backward_multiplier[arc].fix(0.0)
-    else:
-        model.forward_multiplier[arc].fix(0.0)
-        model.forward_flow[arc].fix(0.0)
+        return [model.forward_flow[arc] == model.flow[arc]]
+    model.forward_multiplier[arc].fix(0.0)
+    model.forward_flow[arc].fix(0.0)
+    return []
 
 
 PART = Splitting(

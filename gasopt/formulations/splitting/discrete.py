@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from gasopt.formulations.data import ModelData
 from gasopt.formulations.mixing import add_mixing
-from gasopt.formulations.parts import MassFlow, Splitting
+from gasopt.formulations.parts import Expression, MassFlow, Splitting
 from gasopt.solvers.base import Model
 
 
@@ -63,10 +63,11 @@ def set_values(model: Model, arc: int, forward: bool) -> None:
     model.backward_flow[arc].value = 0.0 if forward else max(-flow, 0.0)
 
 
-def fix_direction(model: Model, arc: int, forward: bool) -> None:
+def fix_direction(model: Model, arc: int, forward: bool) -> list[Expression]:
     """Fix d, and the flow that it switches off."""
     model.is_forward[arc].fix(int(forward))
     (model.backward_flow if forward else model.forward_flow)[arc].fix(0.0)
+    return []
 
 
 PART = Splitting(

@@ -1,0 +1,102 @@
+"""The state of one solve: its clock, its best verified point and its bound."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from gasopt.methods.settings import SolveSettings
+from gasopt.network.elements import Pipe
+from gasopt.network.instance import Instance
+from gasopt.network.solution import Solution
+from gasopt.physics.checker.check import check_solution
+from gasopt.physics.report import CheckReport
+from gasopt.results.result import ModelSize, Status, allowed_gap_bar
+from gasopt.solvers.base import SolverOptions
+
+# One of the checker's laws, or a loss in bar² for a flow in m³/s.
+Law = str | Callable[[Pipe, Instance, float], float]
+
+
+class Attempt:
+    """A method reports here what it finds. Only points that pass the checker are kept."""
+
+    def __init__(self, instance: Instance, settings: SolveSettings, law: Law) -> None:
+        self.instance, self.settings, self._law = instance, settings, law
+        self.solution: Solution | None = None
+        self.check: CheckReport | None = None
+        self.found_by: str | None = None
+        # Compression is never negative. An infinite bound says that no point exists.
+        self.bound_bar = 0.0
+        self.message = ""
+        self.failed = False
+        self.rejection = ""
+        self.model_size: ModelSize | None = None
+        self.seconds_by_part = dict.fromkeys(("presolve", "start", "build", "solve"), 0.0)
+        self._part = "solve"
+        self._started = self._part_started = time.perf_counter()
+
+    @property
+    def seconds_left(self) -> float:
+        """Of the time limit."""
+        return max(self.settings.time_limit_s - (time.perf_counter() - self._started), 0.0)
+
+    @contextmanager
+    def timing(self, part: str) -> Iterator[None]:
+        """Charge the block's time to a part. All other time goes to "solve"."""
+        outer = self._switch_to(part)
+        try:
+            yield
+        finally:
+            self._switch_to(outer)
+
+    def stop_clock(self) -> float:
+        """The total time."""
+        self._switch_to(self._part)
+        return sum(self.seconds_by_part.values())
+
+    def _switch_to(self, part: str) -> str:
+        now, previous = time.perf_counter(), self._part
+        self.seconds_by_part[previous] += now - self._part_started
+        self._part, self._part_started = part, now
+        return previous
+
+    def solver_options(self, time_limit_s: float | None = None) -> SolverOptions:
+        """The user's settings, for at most the time that is left."""
+        left_s = self.seconds_left
+        return SolverOptions(
+            time_limit_s=left_s if time_limit_s is None else min(time_limit_s, left_s),
+            threads=self.settings.threads,
+            seed=self.settings.seed,
+            extra=self.settings.solver_options,
+            log_path=self.settings.log_path,
+        )
+
+    def offer(self, solution: Solution, found_by: str) -> CheckReport:
+        """Check a point, and keep it if it passes and is the best so far."""
+        report = check_solution(self.instance, solution, self._law)
+        if not report.passed:
+            self.rejection = str(report.violations[0])
+        elif self.solution is None or solution.objective_bar < self.solution.objective_bar:
+            self.solution, self.check, self.found_by = solution, report, found_by
+        return report
+
+    def is_settled_by(self, bound_bar: float) -> bool:
+        """Whether that bound would prove the best point optimal."""
+        if self.solution is None:
+            return False
+        objective_bar = self.solution.objective_bar
+        return objective_bar - bound_bar <= allowed_gap_bar(objective_bar)
+
+    def conclude(self) -> tuple[Status, float | None]:
+        """The status and bound that the evidence supports."""
+        if self.solution is None:
+            if self.bound_bar == math.inf:
+                return "infeasible", None
+            return ("error", None) if self.failed else ("limit", self.bound_bar)
+        objective_bar = self.solution.objective_bar
+        if self.bound_bar > objective_bar + allowed_gap_bar(objective_bar):
+            self.message = f"a verified point refutes the solver's claim ({self.message})"
+            self.bound_bar = 0.0
+        bound_bar = min(self.bound_bar, objective_bar)
+        return ("optimal" if self.is_settled_by(bound_bar) else "feasible"), bound_bar

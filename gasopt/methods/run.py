@@ -1,0 +1,94 @@
+"""Solve one instance by one method, and report what the evidence supports."""
+
+import importlib
+import platform
+import resource
+import sys
+import time
+import traceback
+from functools import cache
+from pathlib import Path
+
+from gasopt.errors import InputError
+from gasopt.methods.attempt import Attempt
+from gasopt.methods.settings import SolveSettings
+from gasopt.methods.validate import checker_law, validate_settings
+from gasopt.network.instance import Instance
+from gasopt.results.result import Result
+from gasopt.solvers.registry import load_solver
+
+# Loaded by name, so that an edit to it re-solves no study.
+_EXPLAINER = "gasopt.methods.explain.explain"
+
+
+def solve_instance(instance: Instance, settings: SolveSettings) -> Result:
+    """A solution in the result has passed the checker. A solver's crash is an "error" result."""
+    validate_settings(settings, instance.settings.physics)
+    method = importlib.import_module(settings.method_module)
+    attempt = Attempt(instance, settings, checker_law(settings))
+    try:
+        method.solve(attempt)
+    except (InputError, OSError):
+        raise
+    except Exception as error:
+        attempt.failed, attempt.message = True, f"{type(error).__name__}: {error}"
+        if settings.log_path is not None:
+            settings.log_path.parent.mkdir(parents=True, exist_ok=True)
+            with settings.log_path.open("a") as log:
+                traceback.print_exc(file=log)
+    seconds = attempt.stop_clock()
+    status, bound_bar = attempt.conclude()
+
+    explanation, seconds_by_part = None, dict(attempt.seconds_by_part)
+    if status == "infeasible" and settings.explain:
+        started = time.perf_counter()
+        explanation = importlib.import_module(_EXPLAINER).explain(instance, settings)
+        seconds_by_part["explain"] = time.perf_counter() - started
+    return Result(
+        status=status,
+        bound_bar=bound_bar,
+        seconds=seconds,
+        solution=attempt.solution,
+        check=attempt.check,
+        explanation=explanation,
+        message=attempt.message,
+        found_by=attempt.found_by,
+        seconds_by_part=seconds_by_part,
+        model_size=attempt.model_size,
+        peak_memory_mb=_peak_memory_mb(),
+        instance=instance.name,
+        instance_settings=instance.settings,
+        input_files=instance.input_files,
+        imbalance_m3_per_s=instance.imbalance_m3_per_s,
+        notes=instance.notes,
+        variant=settings.variant,
+        loss=settings.law,
+        solver=settings.solver,
+        solver_version=load_solver(settings.solver).version(),
+        seed=settings.seed,
+        threads=settings.threads,
+        time_limit_s=settings.time_limit_s,
+        presolve=settings.presolve,
+        start=settings.start,
+        machine=describe_machine(),
+    )
+
+
+def _peak_memory_mb() -> float:
+    """The most that this process or any of its solvers has held so far."""
+    peak = max(
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+@cache
+def describe_machine() -> str:
+    """The processor and the system."""
+    processor, details = platform.machine(), Path("/proc/cpuinfo")
+    for line in details.read_text().splitlines() if details.exists() else ():
+        if line.startswith("model name"):
+            processor = line.partition(":")[2].strip()
+            break
+    return f"{processor}, {platform.system()}"

@@ -1,0 +1,48 @@
+"""Refuse settings that cannot work, before any time is spent."""
+
+import math
+
+from gasopt.errors import InputError
+from gasopt.formulations.parts import NumericLaw, load_formulation
+from gasopt.methods.settings import DECOMPOSED, LAWS, SolveSettings
+from gasopt.network.instance import Physics
+from gasopt.solvers.registry import load_solver
+
+
+def validate_settings(settings: SolveSettings, physics: Physics) -> None:
+    """Raise InputError unless this method can run at this level with this solver, here."""
+    validate_method(settings, physics)
+    load_solver(settings.solver).version()
+
+
+def validate_method(settings: SolveSettings, physics: Physics) -> None:
+    """The same, without asking whether the solver is installed."""
+    if not 0 < settings.time_limit_s < math.inf:
+        raise InputError(f"the time limit must be a positive number, not {settings.time_limit_s}")
+    solver = load_solver(settings.solver)
+    if settings.recipe is None:
+        if settings.loss not in LAWS:
+            raise InputError(f"unknown law {settings.loss!r}; choose from {', '.join(LAWS)}")
+        if not solver.is_global:
+            raise InputError(
+                f"{DECOMPOSED} needs a global solver such as scip, and {solver.name} is local; "
+                "it can solve the nlp variants"
+            )
+        return
+    if physics == "operational":
+        raise InputError(
+            f"{settings.variant} supports the levels published and connected; "
+            f"for operational use {DECOMPOSED}"
+        )
+    if load_formulation(settings.recipe).splitting.has_binaries and not solver.handles_integers:
+        raise InputError(
+            f"{settings.variant} has binary variables, which {solver.name} cannot handle; "
+            "use an nlp variant, or a solver such as scip"
+        )
+
+
+def checker_law(settings: SolveSettings) -> str | NumericLaw:
+    """The law that the checker holds this method's solutions to."""
+    if settings.recipe is None:
+        return settings.loss
+    return load_formulation(settings.recipe).pressure_loss.checked_as

@@ -1,0 +1,54 @@
+"""Solve one of the paper's variants as it stands, optionally presolved and started."""
+
+import math
+from dataclasses import replace
+
+from gasopt.formulations.parts import load_formulation
+from gasopt.formulations.prepare import prepare_data
+from gasopt.formulations.template import build_model
+from gasopt.methods.attempt import Attempt
+from gasopt.methods.local_search import VariantModel
+from gasopt.solvers.registry import load_solver
+from gasopt.solvers.run import model_size, run_solver
+
+# The local search may take this share of the time limit; the rest is the solver's.
+_LOCAL_SEARCH_SHARE = 0.3
+
+
+def solve(attempt: Attempt) -> None:
+    """Presolve, build, search locally, and hand what is still open to the solver."""
+    settings = attempt.settings
+    assert settings.recipe is not None
+    formulation, solver = load_formulation(settings.recipe), load_solver(settings.solver)
+    with attempt.timing("presolve"):
+        data = prepare_data(attempt.instance, formulation, presolved=settings.presolve)
+    with attempt.timing("build"):
+        variant = VariantModel(attempt, build_model(data, formulation), data, formulation)
+        attempt.model_size = model_size(variant.model)
+    if settings.start:
+        with attempt.timing("start"):
+            directions = variant.start_cheaply()
+            # A local solver is its own local search, and should be measured as such.
+            if solver.is_global:
+                variant.search(directions, _LOCAL_SEARCH_SHARE * settings.time_limit_s)
+        if attempt.is_settled_by(0.0):
+            attempt.message = "the local search reached zero, which no point can beat"
+            return
+
+    options = replace(
+        attempt.solver_options(),
+        warm_start=attempt.solution is not None or (settings.start and not solver.is_global),
+        tightened=settings.presolve,
+    )
+    outcome = run_solver(solver, variant.model, options)
+    attempt.message, attempt.failed = outcome.message, outcome.termination == "error"
+    if outcome.termination == "infeasible":
+        attempt.bound_bar = math.inf
+    elif outcome.bound is not None:
+        attempt.bound_bar = max(outcome.bound, 0.0)
+    if outcome.has_point and not variant.offer(solver.name):
+        attempt.message += f"; its point failed the check: {attempt.rejection}"
+        if solver.is_global:
+            # A big-M times the integrality tolerance leaks flow. Exact directions close the leak.
+            variant.polish(solver.name)
+            attempt.failed = attempt.failed or outcome.termination == "optimal"
