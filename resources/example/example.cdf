@@ -1,13 +1,13 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <combinedDecisions xmlns="http://gaslib.zib.de/CombinedDecisions">
-  <decisionGroup id="south_station">
-    <sourceComment>The south compressor may only run while the link is open.</sourceComment>
-    <decision id="south_running">
-      <valve id="link_valve" value="1"/>
-      <compressorStation id="south_compressor" value="1" mode="active"/>
+  <decisionGroup id="booster_station">
+    <sourceComment>The booster may only run while the twin export line is open.</sourceComment>
+    <decision id="booster_running">
+      <valve id="twin_valve" value="1"/>
+      <compressorStation id="booster" value="1" mode="active"/>
     </decision>
-    <decision id="south_bypassed">
-      <compressorStation id="south_compressor" value="1" mode="bypass" flowDirection="0"/>
+    <decision id="booster_bypassed">
+      <compressorStation id="booster" value="1" mode="bypass" flowDirection="0"/>
     </decision>
   </decisionGroup>
   <decisionGroup id="cavern">
