@@ -1,0 +1,7 @@
+"""`python -m gasopt`."""
+
+import sys
+
+from gasopt.cli.main import main
+
+sys.exit(main())

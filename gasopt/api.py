@@ -1,0 +1,129 @@
+"""The functions behind `import gasopt`. Each imports the heavy libraries that only it needs."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Literal, TypedDict, Unpack
+
+from gasopt.batch.instances import Decisions, InstanceBuilder
+from gasopt.batch.nominations import open_nominations
+from gasopt.gaslib.scn import read_nomination
+from gasopt.methods.choice import choose_method
+from gasopt.methods.settings import DECOMPOSED, SolveSettings
+from gasopt.network.elements import Network
+from gasopt.network.instance import Instance, InstanceSettings, Physics
+from gasopt.physics.report import CheckReport
+from gasopt.results.result import Result
+
+
+class InstanceOptions(TypedDict, total=False):
+    """The further fields of InstanceSettings, which has their defaults."""
+
+    scale: float
+    heat_tolerance: float
+    viscosity_kg_per_m_s: float
+    imbalance_tolerance_m3_per_s: float
+    calorific_spread: float
+    calorific_seed: int
+    slack: float
+
+
+def read_instance(
+    net: str | Path,
+    scn: str | Path,
+    *,
+    physics: Physics = "operational",
+    decisions: Decisions = None,
+    **options: Unpack[InstanceOptions],
+) -> Instance:
+    """Read a GasLib network and nomination. Raises InputError, naming file, line and element.
+
+    Under `operational`, `decisions` names a .cdf file. None takes the one beside the network, if
+    there is one, and False takes none. The paper's variants need `published` or `connected`.
+    """
+    builder = InstanceBuilder(net, InstanceSettings(physics=physics, **options), decisions)
+    return builder.build(read_nomination(scn))
+
+
+def read_instances(
+    net: str | Path,
+    nominations: str | Path,
+    *,
+    physics: Physics = "operational",
+    decisions: Decisions = None,
+    **options: Unpack[InstanceOptions],
+) -> Iterator[Instance]:
+    """Yield an instance for each .scn in a folder or zip, as `read_instance` would.
+
+    They share one network, so that `solve` does the work on the network only once.
+    """
+    builder = InstanceBuilder(net, InstanceSettings(physics=physics, **options), decisions)
+    with open_nominations(nominations) as source:
+        for file in source.files:
+            yield builder.build(source.parse(file))
+
+
+def solve(
+    instance: Instance,
+    *,
+    variant: str = DECOMPOSED,
+    loss: Literal["sqrt", "fs", "pkr"] | None = None,
+    solver: str = SolveSettings.solver,
+    time_limit_s: float = SolveSettings.time_limit_s,
+    explain: bool = True,
+    presolve: bool = True,
+    start: bool = True,
+    threads: int = 1,
+    seed: int = 0,
+    solver_options: Mapping[str, str | int | float | bool] | None = None,
+    log: str | Path | None = None,
+) -> Result:
+    """Find the least compression that carries the nomination, or show that none does.
+
+    A solution in the result has passed the checker. A solver that crashes or hangs gives the
+    status "error"; settings that cannot work raise InputError. `loss` is for `decomposed`, where
+    it defaults to "fs"; `presolve` and `start` are for the other variants. `explain` spends up to
+    `time_limit_s` more on why an instance is infeasible. The solver's output is appended to `log`.
+    """
+    from gasopt.methods.run import solve_instance
+
+    settings = choose_method(
+        variant,
+        loss,
+        solver=solver,
+        time_limit_s=time_limit_s,
+        explain=explain,
+        presolve=presolve,
+        start=start,
+        threads=threads,
+        seed=seed,
+        solver_options=dict(solver_options or {}),
+        log_path=None if log is None else Path(log).absolute(),
+    )
+    return solve_instance(instance, settings)
+
+
+def check(instance: Instance, result: Result) -> CheckReport:
+    """Recompute every rule for the result's solution, and the gap behind the status `optimal`.
+
+    For an explained infeasible result, this checks the relaxed solution against the instance with
+    the relaxations applied. Raises InputError if there is no solution, or one of another network.
+    """
+    from gasopt.results.recheck import recheck
+
+    return recheck(instance, result)
+
+
+def plot(
+    network: Network,
+    result: Result | None,
+    path: str | Path,
+    *,
+    colour: Literal["pressure", "calorific"] = "pressure",
+) -> None:
+    """Draw a map, of the bare network if there is no result.
+
+    The suffix of `path` chooses .png, .pdf, .svg or a self-contained interactive .html page.
+    """
+    from gasopt.analysis.maps.draw import write_map
+
+    write_map(network, result, Path(path), colour=colour)

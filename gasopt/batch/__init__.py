@@ -1,0 +1,1 @@
+"""Many nominations on one network, solved in parallel into one table."""

@@ -1,0 +1,158 @@
+"""The CSV of a batch, which is also its memory: a row on disk is work that need not be redone."""
+
+import csv
+import fcntl
+import io
+import json
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import astuple, dataclass, fields
+from pathlib import Path
+from typing import Any, get_args
+
+from gasopt.analysis.escaping import csv_text, from_csv_text, one_line
+from gasopt.atomic import write_text
+from gasopt.errors import InputError
+from gasopt.results.result import Status
+
+FORMAT_VERSION = 1
+_START_AFRESH = "choose another --output, or pass --restart to discard it"
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Row:
+    """One nomination's answer. The fields are the columns."""
+
+    nomination: str
+    status: Status
+    objective_bar: float | None = None
+    bound_bar: float | None = None
+    seconds: float | None = None
+    peak_memory_mb: float | None = None
+    exact_law_error_bar: float | None = None
+    imbalance_m3_per_s: float | None = None
+    found_by: str = ""
+    message: str = ""
+    conflict: str = ""
+    relaxation: str = ""
+    result_file: str = ""
+    # The nomination's path in the folder or zip, which identifies the row.
+    file: str
+    sha256: str
+
+
+_COLUMNS = [field.name for field in fields(Row)]
+_NUMERIC = {field.name for field in fields(Row) if field.type == float | None}
+
+
+class Ledger:
+    """The rows so far, by file. Each is one line, so a line without its end is a torn row."""
+
+    def __init__(self, path: Path, rows: dict[str, Row]) -> None:
+        self.path, self.rows = path, rows
+
+    def add(self, row: Row) -> None:
+        """Append a row, and have it on disk before going on."""
+        with self.path.open("ab") as file:
+            file.write(_line(map(_cell, astuple(row))).encode())
+            file.flush()
+            os.fsync(file.fileno())
+        self.rows[row.file] = row
+
+    def rewrite(self) -> None:
+        """Replace the file by the rows in order of their files."""
+        lines = (_line(map(_cell, astuple(self.rows[file]))) for file in sorted(self.rows))
+        write_text(self.path, _line(_COLUMNS) + "".join(lines))
+
+
+def settings_path(path: Path) -> Path:
+    """Where the settings behind a CSV are recorded."""
+    return path.with_name(f"{path.name}.settings.json")
+
+
+@contextmanager
+def open_ledger(path: Path, settings: dict[str, Any], *, restart: bool) -> Iterator[Ledger]:
+    """Start or resume a CSV. Raises InputError if its rows come from other settings."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with _locked(path):
+        ledger = Ledger(path, {} if restart else _read_rows(path))
+        if ledger.rows:
+            _require_same_settings(path, settings)
+        # In this order, old rows never stand beside new settings.
+        ledger.rewrite()
+        document = {"format_version": FORMAT_VERSION} | settings
+        write_text(settings_path(path), json.dumps(document, indent=1) + "\n")
+        yield ledger
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    lock = path.with_name(f".{path.name}.lock")
+    with lock.open("w") as file:
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)  # unlike flock, not shared by forks
+        except (BlockingIOError, PermissionError):
+            raise InputError("another batch is writing to this file", file=path) from None
+        except OSError:
+            pass  # some network file systems have no locks
+        try:
+            yield
+        finally:
+            lock.unlink(missing_ok=True)
+
+
+def _require_same_settings(path: Path, settings: dict[str, Any]) -> None:
+    record = settings_path(path)
+    try:
+        recorded = dict(json.loads(record.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        cause = f"cannot resume, as {record.name} is missing or damaged; {_START_AFRESH}"
+        raise InputError(cause, file=path) from None
+    if recorded.get("format_version") != FORMAT_VERSION:
+        raise InputError(f"written by a newer release of gasopt; {_START_AFRESH}", file=path)
+    changes = [
+        f"another {name.removesuffix('_sha256')} file"
+        if name.endswith("_sha256")
+        else f"{name} {recorded.get(name)} (now {value})"
+        for name, value in settings.items()
+        if recorded.get(name) != value
+    ]
+    if changes:
+        cause = f"its rows were computed with {', '.join(changes)}; {_START_AFRESH}"
+        raise InputError(cause, file=path)
+
+
+def _read_rows(path: Path) -> dict[str, Row]:
+    if not path.exists() or not path.stat().st_size:
+        return {}
+    header, *lines = path.read_bytes().decode("utf-8-sig", "replace").split("\n")
+    if header.strip().replace('"', "") != ",".join(_COLUMNS):
+        raise InputError(f"exists and is not the table of a batch; {_START_AFRESH}", file=path)
+    rows = (_parse(line) for line in lines[:-1])
+    return {row.file: row for row in rows if row is not None}
+
+
+def _parse(line: str) -> Row | None:
+    """The row, or None for a damaged line, whose nomination is then solved again."""
+    try:
+        cells = dict(zip(_COLUMNS, next(csv.reader([line], strict=True)), strict=True))
+        values: dict[str, Any] = {
+            name: (float(cell) if cell else None) if name in _NUMERIC else from_csv_text(cell)
+            for name, cell in cells.items()
+        }
+    except (csv.Error, ValueError):
+        return None
+    return Row(**values) if values["status"] in get_args(Status) else None
+
+
+def _cell(value: str | float | None) -> str:
+    if isinstance(value, str):
+        return csv_text(one_line(value))
+    return "" if value is None else f"{value:z.8g}"
+
+
+def _line(cells: Iterable[str]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue()

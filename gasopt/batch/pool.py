@@ -1,0 +1,160 @@
+"""Forked workers, of which any may die or hang at the cost of only the task in its hands.
+
+The standard pools cannot do that: one dead worker breaks `ProcessPoolExecutor` for all tasks and
+makes `multiprocessing.Pool` wait for ever.
+"""
+
+import contextlib
+import ctypes
+import multiprocessing
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable, Generator, Iterable
+from dataclasses import dataclass
+from multiprocessing.connection import Connection, wait
+from typing import Generic, TypeVar
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+_PR_SET_PDEATHSIG = 1
+_TIME_TO_CLEAN_UP_S = 2.0
+_LONGEST_WAIT_S = 3600.0
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a task has no answer."""
+
+    message: str
+
+
+def available_cores() -> int:
+    """The cores that this process may use, which under a scheduler is fewer than the machine's."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def map_in_workers(
+    work: Callable[[Task], Answer], tasks: Iterable[Task], *, jobs: int, timeout_s: float
+) -> Generator[tuple[Task, Answer | Failure], None, None]:
+    """Yield each task with its answer as it ends. Closing the generator ends all workers.
+
+    Tasks are drawn one at a time, as workers fall idle.
+    """
+    workers: list[_Worker[Task, Answer]] = []
+    try:
+        for task in tasks:
+            if len(workers) < jobs:
+                worker = _Worker(work, workers)
+            else:
+                worker = _first_to_end(workers)
+                yield worker.task, worker.answer()
+                if not worker.process.is_alive():
+                    _dismiss([worker], workers)
+                    worker = _Worker(work, workers)
+            worker.assign(task, timeout_s)
+        while workers:
+            worker = _first_to_end(workers)
+            yield worker.task, worker.answer()
+            _dismiss([worker], workers)
+    finally:
+        _dismiss(list(workers), workers)
+
+
+class _Worker(Generic[Task, Answer]):
+    """The parent's handle on one worker."""
+
+    task: Task
+
+    def __init__(self, work: Callable[[Task], Answer], pool: list["_Worker[Task, Answer]"]) -> None:
+        self.connection, theirs = multiprocessing.Pipe()
+        inherited = [self.connection, *(other.connection for other in pool)]
+        self.process = multiprocessing.get_context("fork").Process(
+            target=_serve, args=(work, theirs, inherited, os.getpid())
+        )
+        # Hold signals back until the worker has its handlers and the pool knows of it.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+        try:
+            self.process.start()
+            pool.append(self)
+        finally:
+            theirs.close()
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+    def assign(self, task: Task, timeout_s: float) -> None:
+        self.task, self.timeout_s, self.deadline = task, timeout_s, time.monotonic() + timeout_s
+        with contextlib.suppress(ConnectionError):  # `answer` reports a dead worker
+            self.connection.send(task)
+
+    def answer(self) -> Answer | Failure:
+        """What the worker sent, once it has answered, died or passed its deadline."""
+        if not self.connection.poll():
+            self.process.terminate()
+            self.reap()
+            return Failure(f"the worker hung and was ended after {self.timeout_s:g} s")
+        try:
+            answer: Answer | Failure = self.connection.recv()
+        except (EOFError, OSError):
+            code = self.reap()
+            cause = signal.Signals(-code).name if code < 0 else f"exit status {code}"
+            hint = ", perhaps for lack of memory" if code == -signal.SIGKILL else ""
+            return Failure(f"the worker died ({cause}){hint}")
+        return answer
+
+    def reap(self) -> int:
+        """Wait briefly for the process to end, then force it to. Returns its exit code."""
+        self.process.join(_TIME_TO_CLEAN_UP_S)
+        self.process.kill()
+        self.process.join()
+        return self.process.exitcode or 0
+
+
+def _first_to_end(workers: list[_Worker[Task, Answer]]) -> _Worker[Task, Answer]:
+    while True:
+        oldest = min(workers, key=lambda worker: worker.deadline)
+        if (left_s := oldest.deadline - time.monotonic()) <= 0:
+            return oldest
+        if ready := wait([worker.connection for worker in workers], min(left_s, _LONGEST_WAIT_S)):
+            answered = (worker for worker in workers if worker.connection in ready)
+            return min(answered, key=lambda worker: worker.deadline)
+
+
+def _dismiss(leaving: list[_Worker[Task, Answer]], pool: list[_Worker[Task, Answer]]) -> None:
+    for worker in leaving:
+        worker.process.terminate()
+    for worker in leaving:
+        worker.connection.close()
+        worker.reap()
+        pool.remove(worker)
+
+
+def _serve(
+    work: Callable[[Task], Answer], connection: Connection, inherited: list[Connection], parent: int
+) -> None:
+    for other in inherited:
+        other.close()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    signal.signal(signal.SIGTERM, _unwind)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT, signal.SIGTERM})
+    if sys.platform == "linux":  # elsewhere, an orphan ends when its task does
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+    with contextlib.suppress(EOFError, ConnectionError):
+        while os.getppid() == parent:
+            connection.send(_attempt(work, connection.recv()))
+
+
+def _attempt(work: Callable[[Task], Answer], task: Task) -> Answer | Failure:
+    try:
+        return work(task)
+    except Exception as error:
+        return Failure(f"{type(error).__name__}: {error}")
+
+
+def _unwind(number: int, _frame: object) -> None:
+    """Leave through the `finally` clauses, which end solvers and remove scratch files."""
+    signal.signal(number, signal.SIG_IGN)
+    sys.exit(128 + number)

@@ -1,0 +1,95 @@
+"""The `gasopt` command. Subcommands import what they need late, so that help comes at once."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import gasopt
+from gasopt.cli import batch, check, init, plot, run, solve
+from gasopt.cli.terminal import ExitStatus, complain
+from gasopt.errors import InputError
+
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    """Reports a mistake in one line, like any other bad input."""
+
+    def __init__(self, **options: Any) -> None:
+        # A flag added later would break the scripts that abbreviate an older one.
+        super().__init__(**(options | {"allow_abbrev": False}))
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a subcommand and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # units such as m³ on an ASCII terminal
+    try:
+        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except InputError as error:
+        complain(str(error))
+        return ExitStatus.BAD_INPUT
+    except KeyboardInterrupt:
+        return ExitStatus.INTERRUPTED
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would report that again on its last flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return ExitStatus.BROKEN_PIPE
+    except OSError as error:
+        place = "" if error.filename is None else f"{error.filename}: "
+        complain(f"{place}{error.strerror or error}")
+        return ExitStatus.FAILURE
+    return int(status)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser of all subcommands."""
+    parser = _Parser(
+        prog="gasopt",
+        description="Decide whether a gas network can carry a nomination, and compare models of "
+        "that question. Networks and nominations are GasLib files.",
+    )
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
+    for command in (solve, batch, check, plot, run, init):
+        command.add_parser(subparsers)
+    return parser
+
+
+class _ShowVersion(argparse.Action):
+    """Unlike argparse's own action, this reads the package's metadata only when asked."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print(f"gasopt {gasopt.__version__}")
+        parser.exit()
+
+
+def _dispatch(words: list[str]) -> int:
+    parser = build_parser()
+    if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]):
+        args = parser.parse_args(["run"])
+        args.snakemake_args = words[1:]
+    else:
+        args = parser.parse_args(words)
+    if args.command is None:
+        parser.print_help(sys.stderr)
+        return ExitStatus.BAD_INPUT
+    if args.command in ("solve", "batch"):
+        # The matrices are small and sparse, so more threads would only fight over the cores.
+        # This has to come before numpy is imported.
+        os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    status: int = args.handler(args)
+    return status

@@ -1,0 +1,215 @@
+"""The options that several commands share."""
+
+import argparse
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, get_args
+
+from gasopt.formulations.variants import VARIANTS
+from gasopt.methods.settings import DECOMPOSED, LAWS, SolveSettings
+from gasopt.network.instance import InstanceSettings, Physics
+from gasopt.solvers.registry import SOLVER_NAMES
+
+DEFAULT_PHYSICS = f"operational for {DECOMPOSED}, connected for the other variants"
+
+# By argparse's `dest`, which is also the keyword in the Python API.
+_INSTANCE_OPTIONS = (
+    "physics",
+    "scale",
+    "heat_tolerance",
+    "viscosity_kg_per_m_s",
+    "imbalance_tolerance_m3_per_s",
+    "calorific_spread",
+    "calorific_seed",
+    "slack",
+)
+_METHOD_OPTIONS = ("variant", "loss", "solver", "time_limit_s", "threads", "seed")
+_METHOD_SWITCHES = ("presolve", "start", "explain")
+
+
+def add_instance_options(parser: argparse.ArgumentParser, *, default_physics: str) -> None:
+    """How the files become an instance. An option that is not given is None."""
+    defaults = InstanceSettings()
+    group = parser.add_argument_group("the question")
+    group.add_argument(
+        "--physics", choices=get_args(Physics), help=f"level of detail (default: {default_physics})"
+    )
+    decisions = group.add_mutually_exclusive_group()
+    decisions.add_argument(
+        "--decisions",
+        type=Path,
+        metavar="CDF",
+        help="combined decisions, for operational physics (default: the .cdf beside the network)",
+    )
+    decisions.add_argument(
+        "--no-decisions",
+        dest="decisions",
+        action="store_const",
+        const=False,
+        help="ignore a .cdf beside the network",
+    )
+    for flag, name, metavar, meaning in (
+        ("--scale", "scale", "F", "factor on every nominated flow"),
+        (
+            "--heat-tolerance",
+            "heat_tolerance",
+            "T",
+            "share by which an exit's calorific value may differ from the mean",
+        ),
+        ("--viscosity", "viscosity_kg_per_m_s", "ETA", "dynamic viscosity in kg/(m s)"),
+        (
+            "--imbalance-tolerance",
+            "imbalance_tolerance_m3_per_s",
+            "Q",
+            "largest imbalance to spread over the sources, in m³/s",
+        ),
+        (
+            "--calorific-spread",
+            "calorific_spread",
+            "S",
+            "multiply each source's calorific value by a random factor within 1 ± S",
+        ),
+        ("--calorific-seed", "calorific_seed", "N", "seed of those factors"),
+        ("--slack", "slack", "E", "allowed residual of pipe (bar²) and mixing (MW) equations"),
+    ):
+        default = getattr(defaults, name)
+        group.add_argument(
+            flag,
+            dest=name,
+            type=whole_number(0) if isinstance(default, int) else _number,
+            metavar=metavar,
+            help=f"{meaning} (default: {default:g})",
+        )
+
+
+def add_method_options(parser: argparse.ArgumentParser, *, explain: bool) -> None:
+    """How an instance is solved."""
+    defaults = SolveSettings()
+    group = parser.add_argument_group("the method")
+    group.add_argument(
+        "--variant",
+        default=DECOMPOSED,
+        metavar="NAME",
+        help=f"{DECOMPOSED} (the default), or one of {', '.join(VARIANTS)}",
+    )
+    group.add_argument(
+        "--loss", choices=LAWS, help=f"pressure-loss law of {DECOMPOSED} (default: {defaults.loss})"
+    )
+    group.add_argument(
+        "--solver",
+        default=defaults.solver,
+        metavar="NAME",
+        help=f"one of {', '.join(SOLVER_NAMES)} (default: %(default)s)",
+    )
+    group.add_argument(
+        "--time-limit",
+        dest="time_limit_s",
+        type=_positive_number,
+        default=defaults.time_limit_s,
+        metavar="S",
+        help="seconds for one nomination (default: %(default)g)",
+    )
+    group.add_argument(
+        "--threads",
+        type=whole_number(1),
+        default=defaults.threads,
+        metavar="N",
+        help="threads for the solver (default: %(default)s)",
+    )
+    group.add_argument(
+        "--seed",
+        type=whole_number(0),
+        default=defaults.seed,
+        metavar="N",
+        help="the solver's random seed (default: %(default)s)",
+    )
+    group.add_argument(
+        "--solver-option",
+        dest="solver_options",
+        type=_solver_option,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="passed to the solver as it stands; may be repeated",
+    )
+    group.add_argument(
+        "--no-presolve",
+        dest="presolve",
+        action="store_false",
+        help="build a variant without squared pressures and tightened flow bounds",
+    )
+    group.add_argument(
+        "--no-start",
+        dest="start",
+        action="store_false",
+        help="solve a variant without the cheap start and the local search",
+    )
+    group.add_argument(
+        "--explain",
+        action=argparse.BooleanOptionalAction,
+        default=explain,
+        help="if infeasible, look for the conflict and a way out, for up to the time limit again "
+        f"(default: {'on' if explain else 'off'})",
+    )
+
+
+def instance_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The fields of InstanceSettings that were given."""
+    given = {name: getattr(args, name) for name in _INSTANCE_OPTIONS}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def instance_settings(args: argparse.Namespace) -> InstanceSettings:
+    """The settings of a command that solves. The paper's variants have no switches to operate."""
+    physics = "operational" if args.variant == DECOMPOSED else "connected"
+    options: dict[str, Any] = {"physics": physics} | instance_options(args)
+    return InstanceSettings(**options)
+
+
+def method_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `gasopt.solve`."""
+    options = {name: getattr(args, name) for name in _METHOD_OPTIONS + _METHOD_SWITCHES}
+    return options | {"solver_options": dict(args.solver_options)}
+
+
+def whole_number(least: int) -> Callable[[str], int]:
+    """An argument type for whole numbers from `least` up."""
+
+    def parse(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least {least}")
+        return int(text)
+
+    return parse
+
+
+def _number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        hint = "; use a decimal point" if "," in text else ""
+        raise argparse.ArgumentTypeError(f"{text!r} is not a finite number{hint}")
+    return value
+
+
+def _positive_number(text: str) -> float:
+    if (value := _number(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
+    return value
+
+
+def _solver_option(text: str) -> tuple[str, str | int | float | bool]:
+    name, equals, value = text.partition("=")
+    if not name or not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE")
+    if value.lower() in ("true", "false"):
+        return name, value.lower() == "true"
+    for convert in (int, _number):
+        try:
+            return name, convert(value)
+        except (ValueError, argparse.ArgumentTypeError):
+            continue
+    return name, value

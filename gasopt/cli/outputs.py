@@ -1,0 +1,41 @@
+"""Find out before a long solve whether its output can be written."""
+
+import os
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from gasopt.errors import InputError
+
+
+def writable_file(path: Path, inputs: Iterable[Path | None] = ()) -> Path:
+    """The file behind any links. Raises InputError unless it may be replaced; creates nothing."""
+    target = Path(os.path.realpath(path))
+    try:
+        if path.exists():
+            if not path.is_file():
+                kind = "a folder" if path.is_dir() else "not a regular file"
+                raise InputError(f"cannot write here: it is {kind}", file=path)
+            if any(other and other.exists() and path.samefile(other) for other in inputs):
+                raise InputError("cannot write here: it is one of the input files", file=path)
+            if not os.access(path, os.W_OK):
+                raise InputError("cannot write here: the file is read-only", file=path)
+        _try_writing_in(target.parent)
+    except OSError as error:
+        raise InputError(f"cannot write here: {error.strerror}", file=path) from None
+    return target
+
+
+def writable_folder(path: Path) -> Path:
+    """The folder. Raises InputError unless files may be made in it; creates nothing."""
+    try:
+        _try_writing_in(path.absolute())
+    except OSError as error:
+        raise InputError(f"cannot write here: {error.strerror}", file=path) from None
+    return path
+
+
+def _try_writing_in(folder: Path) -> None:
+    nearest = next(candidate for candidate in (folder, *folder.parents) if candidate.exists())
+    with tempfile.NamedTemporaryFile(dir=nearest, prefix=".partial-", buffering=0) as probe:
+        probe.write(b"\n")  # a full disk still has room for an empty file

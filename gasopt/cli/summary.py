@@ -1,0 +1,171 @@
+"""A result as a screenful of text, whatever the size of the network."""
+
+from collections import Counter
+from pathlib import Path
+
+from gasopt.cli.terminal import counted, labelled, table
+from gasopt.network.elements import Compressor, ControlValve, Station, Valve
+from gasopt.network.instance import Instance
+from gasopt.network.solution import Solution
+from gasopt.results.explanation import Explanation, Limit
+from gasopt.results.margins import Margin, heat_margins, pressure_margins
+from gasopt.results.result import OPTIMALITY_GAP_BAR, Result
+
+_MAX_STATIONS, _MAX_LIMITS, _MAX_NOTES = 10, 10, 5
+_PRESSURE_MARGINS, _HEAT_MARGINS = 5, 2
+
+_VERDICTS = {
+    "optimal": "the nomination can be carried",
+    "feasible": "the nomination can be carried, perhaps with less compression than found",
+    "infeasible": "the nomination cannot be carried",
+    "limit": "undecided; no solution was found and none was ruled out",
+}
+
+
+def describe_instance(instance: Instance) -> list[str]:
+    """What was read and how it was understood."""
+    network, settings = instance.network, instance.settings
+    supply = sum(flow for flow in instance.supply_m3_per_s.values() if flow > 0)
+    scaled = "" if settings.scale == 1 else f", after scaling by {settings.scale:g}"
+    size = f"{counted(len(network.nodes), 'node')}, {counted(len(network.arcs), 'arc')}"
+    lines = [
+        labelled("Network", f"{network.name}: {size}"),
+        labelled("Nomination", f"{instance.name}: {supply:.1f} m³/s{scaled}"),
+        labelled("Physics", settings.physics),
+    ]
+    if settings.physics == "operational":
+        file = instance.input_files.get("decisions")
+        lines.append(describe_decisions(file, len(instance.decision_groups)))
+    lines += [labelled("Note", note) for note in instance.notes[:_MAX_NOTES]]
+    if (further := len(instance.notes) - _MAX_NOTES) > 0:
+        lines.append(labelled("", f"... and {further} more"))
+    return lines
+
+
+def describe_decisions(file: str | Path | None, groups: int) -> str:
+    """Which combined decisions are in force."""
+    if file is None:
+        return labelled("Decisions", "no .cdf in use: every element switches freely")
+    return labelled("Decisions", f"{counted(groups, 'group')} from {Path(file).name}")
+
+
+def describe_result(instance: Instance, result: Result) -> list[str]:
+    """The verdict, then how the nomination is carried or why it is not."""
+    method = f"{result.variant}, {result.loss} law, {result.solver} {result.solver_version}"
+    lines = [
+        "",
+        f"{result.status.upper()}: {_VERDICTS[result.status]}",
+        "",
+    ]
+    if result.objective_bar is not None:
+        bound = f"lower bound {_fixed(result.bound_bar or 0.0)} bar"
+        lines.append(labelled("Compression", f"{_fixed(result.objective_bar)} bar ({bound})"))
+    elif result.status == "limit" and result.bound_bar:
+        lines.append(labelled("Compression", f"at least {_fixed(result.bound_bar)} bar"))
+    lines.append(labelled("Method", f"{method.strip()}, {result.seconds:.2f} s"))
+    if result.message:
+        lines.append(labelled("Reason", result.message))
+    if result.solution is not None and result.check is not None:
+        error = f"{result.check.exact_law_error_bar:.3f} bar"
+        lines.append(labelled("Check", f"passed; worst pipe is {error} off the exact law"))
+    if result.solution is not None:
+        lines += _describe_stations(instance, result.solution)
+        lines += _describe_margins(instance, result.solution)
+    if result.explanation is not None:
+        lines += _describe_explanation(result.explanation)
+    return lines
+
+
+def _describe_stations(instance: Instance, solution: Solution) -> list[str]:
+    arcs = instance.network.arcs.values()
+    lines = []
+    for label, kind in (
+        ("Compressors", Compressor),
+        ("Control valves", ControlValve),
+        ("Valves", Valve),
+    ):
+        states = Counter(
+            solution.state[arc.id]
+            for arc in arcs
+            if isinstance(arc, kind) and arc.id in solution.state
+        )
+        if states:
+            counts = ", ".join(f"{count} {state}" for state, count in sorted(states.items()))
+            lines.append(labelled(label, counts))
+
+    def change_bar(station: Station) -> float:
+        return abs(solution.pressure_bar[station.head] - solution.pressure_bar[station.tail])
+
+    def is_working(station: Station) -> bool:
+        if solution.state:
+            return solution.state[station.id] == "active"
+        return change_bar(station) > OPTIMALITY_GAP_BAR
+
+    def rank(station: Station) -> tuple[bool, bool, float]:
+        return not is_working(station), not isinstance(station, Compressor), -change_bar(station)
+
+    rows = [
+        (
+            station.id,
+            solution.state.get(station.id, ""),
+            f"{solution.pressure_bar[station.tail]:.2f}",
+            f"{solution.pressure_bar[station.head]:.2f}",
+            _fixed(solution.flow_m3_per_s[station.id], 2),
+        )
+        for station in sorted((arc for arc in arcs if isinstance(arc, Station)), key=rank)
+    ]
+    if rows:
+        header = ("station", "state" if solution.state else "", "in bar", "out bar", "flow m³/s")
+        lines += ["", "Stations, working ones first"]
+        lines += table([header, *rows], "<<>>>", 1 + _MAX_STATIONS)
+    return lines
+
+
+def _describe_margins(instance: Instance, solution: Solution) -> list[str]:
+    pressures = pressure_margins(instance, solution)
+    shown = pressures[:_PRESSURE_MARGINS] + heat_margins(instance, solution)[:_HEAT_MARGINS]
+    lines = ["", "Tightest margins", *table([_margin_row(margin) for margin in shown], "<<><<")]
+    if further := sum(round(margin.room, 3) <= 0 for margin in pressures[_PRESSURE_MARGINS:]):
+        lines.append(f"  ... and {counted(further, 'more pressure limit')} with no margin")
+    return lines
+
+
+def _margin_row(margin: Margin) -> tuple[str, ...]:
+    return *_limit_row(margin.limit), f"margin {_fixed(max(0.0, margin.room))}"
+
+
+def _describe_explanation(explanation: Explanation) -> list[str]:
+    lines = []
+    if explanation.conflict:
+        heading = (
+            "Conflict: these limits cannot all hold (proved)"
+            if explanation.conflict_proved
+            else "Conflict: these limits block the least violation found (not proved on their own)"
+        )
+        rows = [_limit_row(limit) for limit in explanation.conflict]
+        lines += ["", heading, *table(rows, "<<><", _MAX_LIMITS)]
+    if explanation.relaxations:
+        heading = "Relaxation (no solution was verified with it)"
+        if explanation.solution is not None:
+            compression = _fixed(explanation.solution.objective_bar)
+            heading = f"Way out: verified with these limits and {compression} bar of compression"
+        rows = [
+            (
+                *_limit_row(relaxation.limit, relaxation.relaxed_value),
+                f"instead of {_fixed(relaxation.limit.value)}",
+            )
+            for relaxation in explanation.relaxations
+        ]
+        lines += ["", heading, *table(rows, "<<><<", _MAX_LIMITS)]
+    if explanation.message:
+        lines += ["", labelled("Explanation", explanation.message)]
+    return lines
+
+
+def _limit_row(limit: Limit, value: float | None = None) -> tuple[str, ...]:
+    quantity = f"{limit.quantity.replace('_', ' ')} {'≥' if limit.side == 'min' else '≤'}"
+    return limit.element, quantity, _fixed(limit.value if value is None else value), limit.unit
+
+
+def _fixed(value: float, digits: int = 3) -> str:
+    return f"{value:z.{digits}f}"

@@ -1,0 +1,65 @@
+"""Results as pandas DataFrames."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from gasopt.errors import InputError
+from gasopt.network.solution import Solution
+from gasopt.results.result import Result
+
+_RESULT_COLUMNS = {
+    "instance": object,
+    "status": object,
+    "objective_bar": float,
+    "bound_bar": float,
+    "seconds": float,
+    "variant": object,
+    "loss": object,
+    "solver": object,
+    "physics": object,
+    "scale": float,
+    "exact_law_error_bar": float,
+    "message": object,
+}
+
+
+def node_table(result: Result | Solution) -> pd.DataFrame:
+    """`pressure_bar` and `calorific_value_mj_per_m3` by node; NaN where no gas passes."""
+    solution = _solution_of(result)
+    columns = {
+        "pressure_bar": solution.pressure_bar,
+        "calorific_value_mj_per_m3": solution.calorific_value_mj_per_m3,
+    }
+    return pd.DataFrame(columns, index=pd.Index(solution.pressure_bar, name="node"), dtype=float)
+
+
+def arc_table(result: Result | Solution) -> pd.DataFrame:
+    """`flow_m3_per_s` and `state` by arc; the state is missing where nothing switches."""
+    solution = _solution_of(result)
+    flows = solution.flow_m3_per_s
+    columns = {"flow_m3_per_s": flows, "state": {arc: solution.state.get(arc) for arc in flows}}
+    return pd.DataFrame(columns, index=pd.Index(flows, name="arc"))
+
+
+def result_table(results: Iterable[Result]) -> pd.DataFrame:
+    """A row per result. Solutions are not kept, so a generator of thousands needs little memory."""
+    rows = [_row(result) for result in results]
+    return pd.DataFrame(rows, columns=list(_RESULT_COLUMNS)).astype(_RESULT_COLUMNS)
+
+
+def _row(result: Result) -> list[object]:
+    nested = {
+        "physics": result.instance_settings.physics,
+        "scale": result.instance_settings.scale,
+        "exact_law_error_bar": result.check and result.check.exact_law_error_bar,
+    }
+    return [nested[name] if name in nested else getattr(result, name) for name in _RESULT_COLUMNS]
+
+
+def _solution_of(result: Result | Solution) -> Solution:
+    if isinstance(result, Solution):
+        return result
+    if result.solution is None:
+        raise InputError(f"a result with status {result.status!r} holds no solution")
+    return result.solution
