@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from gasopt.atomic import atomic_path
@@ -36,9 +37,12 @@ def new_figure(
 ) -> Iterator[Figure]:
     """Yield an empty figure, and save it to each path when the block ends."""
     with mpl.rc_context({**(style or {}), **_SETTINGS}):
-        figure = Figure(figsize=size_inches)
+        figure = Figure(figsize=size_inches, dpi=dpi)
+        FigureCanvasAgg(figure)
         yield figure
+        # Measured once: "tight" would draw the figure an extra time for each file.
+        box = figure.get_tightbbox().padded(0.12)
         for path in paths:
             with atomic_path(path) as scratch:
                 metadata = _METADATA.get(path.suffix.lower())
-                figure.savefig(scratch, dpi=dpi, metadata=metadata, bbox_inches="tight")
+                figure.savefig(scratch, dpi=dpi, metadata=metadata, bbox_inches=box)

@@ -113,7 +113,7 @@ def speedups_table(scored: pd.DataFrame) -> Table:
     )
     note = (
         f"{_CASES} Intervals are percentiles of {BOOTSTRAP_RESAMPLES} seeded resamples of the "
-        "instances. One that contains 1 shows no difference; with few instances they are too narrow."
+        "instances. One that contains 1 shows no difference. Few instances make them too narrow."
     )
     return Table(columns, rows, (_CHARGES, note))
 

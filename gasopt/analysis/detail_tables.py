@@ -42,8 +42,8 @@ def timing_table(scored: pd.DataFrame) -> Table:
         Column("peak_memory_mb", "Peak memory (MB)", ".0f"),
     )
     note = (
-        "Before solver: optimal runs that ended before the named solver started, because a point "
-        "from an earlier step met a valid bound. Means are over all runs but errors."
+        "Before solver: optimal runs that ended before the named solver started, because an "
+        "earlier step found a point without compression. Means are over all runs but errors."
     )
     return Table(columns, rows, (note,))
 

@@ -9,7 +9,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, StrMethodFormatter
 
 from gasopt.analysis import labels
 from gasopt.analysis.canvas import MUTED_INK, WARNING, new_figure
@@ -88,7 +88,7 @@ def _draw_frame(axes: Axes, largest_factor: float) -> None:
         subs = (1, 2, 3, 5) if largest_factor < 30 else (1, 2, 5) if largest_factor < 2e3 else (1,)
         axes.xaxis.set_major_locator(LogLocator(subs=subs))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.minorticks_off()
 
 
 def _draw_legend(axes: Axes, lines: list[Line2D], scored: pd.DataFrame) -> None:

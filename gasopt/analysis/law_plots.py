@@ -35,8 +35,12 @@ SAMPLE_GAS = MeanGas(
     compressibility=0.87,
 )
 
-# By file stem: the title and the range of mass flows in kg/s over which the error is drawn.
-_PLOTS = {"laws_low_flow": ("Low flow", 0.005, 1.0), "laws_high_flow": ("High flow", 5.0, 150.0)}
+# By file stem: title, mass flows in kg/s, and scale. Low flow needs logarithmic axes to show
+# both the laminar range, below 0.001 kg/s, and how each law meets the turbulent one.
+_PLOTS = {
+    "laws_low_flow": ("Low flow", np.geomspace(1e-5, 5.0, 400), "log"),
+    "laws_high_flow": ("High flow", np.linspace(5.0, 150.0, 200), "linear"),
+}
 _LAW_LOOKS = {
     "hppc": ("HP-PC (exact)", {"color": "#b5b5b5", "linewidth": 5}),
     "sqrt": ("sqrt", {"color": styles.BLUE, "dashes": styles.DASHED}),
@@ -68,10 +72,9 @@ def sample_losses_bar2(mass_flows_kg_per_s: np.ndarray) -> pd.DataFrame:
 
 def write_law_plots(folder: Path) -> None:
     """Write each of `outputs.LAW_PLOTS` as PNG and PDF."""
-    for stem, (title, lowest_kg_per_s, highest_kg_per_s) in _PLOTS.items():
-        losses = sample_losses_bar2(np.linspace(0.0, highest_kg_per_s, 401))
-        compared = losses.loc[lowest_kg_per_s:]
-        errors_percent = 100 * (compared.div(compared["hppc"], axis=0) - 1)
+    for stem, (title, mass_flows_kg_per_s, scale) in _PLOTS.items():
+        losses = sample_losses_bar2(mass_flows_kg_per_s)
+        errors_percent = 100 * (losses.div(losses["hppc"], axis=0) - 1)
         paths = [Path(folder, f"{stem}.{suffix}") for suffix in FIGURE_FORMATS]
         with new_figure((6.6, 5.6), *paths, style=sns.axes_style("whitegrid")) as figure:
             # The curves nearly coincide, so a second panel shows their differences.
@@ -81,7 +84,8 @@ def write_law_plots(folder: Path) -> None:
                 lower.plot(errors_percent[law], **look)
             pipe = f"D = {SAMPLE_PIPE.diameter_m:g} m, k = {SAMPLE_PIPE.roughness_m * 1e3:g} mm"
             upper.set_title(f"{title} in 1 km of pipe with {pipe}", loc="left", fontsize=11)
-            upper.set(ylabel="Loss of squared pressure (bar²)", xlim=(0, highest_kg_per_s))
+            upper.set(ylabel="Loss of squared pressure (bar²)", xscale=scale, yscale=scale)
+            upper.minorticks_off()
             upper.legend(handlelength=3.5)
             lower.set(xlabel="Mass flow (kg/s)", ylabel="Error against exact (%)")
             figure.align_ylabels()

@@ -68,7 +68,6 @@ def read_runs(path: str | Path) -> pd.DataFrame:
             dtype=COLUMN_TYPES,
             keep_default_na=False,  # an instance may be called "NA"
             na_values={name: [""] for name in COLUMN_TYPES if name not in _TEXT_COLUMNS},
-            float_precision="round_trip",
         )
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read the table of runs: {error}", file=path) from error

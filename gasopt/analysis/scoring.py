@@ -11,6 +11,8 @@ import pandas as pd
 from gasopt.analysis.cross_check import INSTANCE_COLUMNS
 from gasopt.errors import InputError
 from gasopt.formulations.variants import VARIANTS
+from gasopt.methods.settings import DECOMPOSED
+from gasopt.results.result import OPTIMALITY_GAP_BAR
 
 # The values of `found_by` that do not name a solver.
 NEWTON, LOCAL_SEARCH = "newton", "local search"
@@ -27,8 +29,10 @@ def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
     """
     outcome = runs["status"].mask(runs["wrong"], "wrong")
     solved = outcome.isin(["optimal", "infeasible"])
-    found_early = runs["found_by"].isin([NEWTON, LOCAL_SEARCH]) & ~(runs["solve_seconds"] > 0)
-    position = {name: index for index, name in enumerate(VARIANTS)}
+    # Zero needs no proof, so such a point ends a run at once. Any other is left to the solver.
+    needs_no_proof = runs["objective_bar"] <= OPTIMALITY_GAP_BAR
+    found_early = runs["found_by"].isin([NEWTON, LOCAL_SEARCH]) & needs_no_proof
+    position = {name: index for index, name in enumerate([*VARIANTS, DECOMPOSED])}
     scored = runs.assign(
         method=_method_names(runs),
         instance_key=runs.groupby(INSTANCE_COLUMNS, dropna=False).ngroup(),

@@ -31,7 +31,7 @@ def node_positions(network: Network) -> dict[str, Point]:
     else:
         points = _computed_layout(network)
     points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
-    _separate(points, radius=0.03 / math.sqrt(len(points)))
+    _separate(points, radius=0.07 / math.sqrt(len(points)))
     return {name: (x, y) for name, (x, y) in zip(network.nodes, points.tolist(), strict=True)}
 
 

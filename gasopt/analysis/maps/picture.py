@@ -18,6 +18,7 @@ from gasopt.analysis.maps.symbols import IDLE_FILL, NO_VALUE_COLOUR, STATE_FILLS
 
 _POINTS_PER_INCH = 72
 _MARGIN = 0.05
+_ARROW_CELL_PT = 24
 # Above this many nodes, only sources and compressors are named.
 _MAX_FULLY_NAMED_NODES = 80
 
@@ -72,15 +73,18 @@ def _draw_arcs(axes: Axes, scene: Scene, colouring: str, radius_pt: float) -> No
 
 
 def _draw_arrows(axes: Axes, scene: Scene, radius_pt: float, points_per_unit: float) -> None:
-    """A chevron on the downstream half of each arc that is long enough to hold one."""
-    chevrons = []
-    for arc in scene.arcs:
+    """A chevron on each arc that can hold one; among many short arcs, on the widest."""
+    chevrons, marked_cells = [], set()
+    for arc in sorted(scene.arcs, key=lambda arc: -arc.width):
         along = np.subtract(arc.head if arc.direction > 0 else arc.tail, arc.position)
         half_length = float(np.hypot(*along))
         size = (0.45 * key.line_width_pt(arc.width, radius_pt) + 0.4 * radius_pt) / points_per_unit
-        if arc.direction and half_length * points_per_unit > 2.6 * radius_pt + 1:
+        room = half_length * points_per_unit / radius_pt
+        cell = tuple(np.multiply(arc.position, points_per_unit) // _ARROW_CELL_PT)
+        if arc.direction and (room > 3 or (room > 1.2 and cell not in marked_cells)):
+            marked_cells.add(cell)
             forward = along / half_length * size
-            sideways = np.array([-forward[1], forward[0]])
+            sideways = 0.75 * np.array([-forward[1], forward[0]])
             tip = arc.position + along * (0.1 if arc.kind.endswith("pipe") else 0.6) + forward / 2
             chevrons.append([tip - forward + sideways, tip, tip - forward - sideways])
     width_pt = 0.3 + radius_pt / 7

@@ -8,6 +8,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path as Outline
+from matplotlib.transforms import Affine2D, Transform
 
 from gasopt.analysis.canvas import INK, MUTED_INK, WARNING
 from gasopt.analysis.escaping import plot_text
@@ -33,6 +34,8 @@ def line_width_pt(width: float, radius_pt: float) -> float:
 def marker(kind: str, radius_pt: float) -> tuple[Outline, float]:
     """An element's matplotlib marker and its size."""
     corners = np.array([*SHAPES[kind], SHAPES[kind][0]])
+    if kind in ("source", "compressor"):  # few, and to be found at a glance on any network
+        radius_pt = max(radius_pt, 2.8)
     return Outline(corners, closed=True), 2 * radius_pt * float(np.abs(corners).max())
 
 
@@ -79,6 +82,11 @@ def draw_key(figure: Figure, scene: Scene, scale: Scale | None, radius_pt: float
     )
 
 
+def _inches(figure: Figure) -> Transform:
+    """Unlike `dpi_scale_trans`, this moves with the map when the picture is cropped."""
+    return Affine2D().scale(*(1 / figure.get_size_inches())) + figure.transFigure
+
+
 def _draw_title(figure: Figure, scene: Scene) -> None:
     warning = textwrap.wrap(scene.warning, width=105, max_lines=3)
     lines = [(text, 10, "bold", WARNING) for text in reversed(warning)]
@@ -87,7 +95,7 @@ def _draw_title(figure: Figure, scene: Scene) -> None:
     for row, (text, size, weight, colour) in enumerate(lines):
         y = figure.get_figheight() + 0.05 + 0.25 * row
         look = {"size": size, "weight": weight, "color": colour}
-        figure.text(0.1, y, plot_text(text), look, transform=figure.dpi_scale_trans)
+        figure.text(0.1, y, plot_text(text), look, transform=_inches(figure))
 
 
 class _Column:
@@ -133,7 +141,7 @@ class _Column:
         self._sample(text, symbol)
 
     def _sample(self, text: str, sample: Line2D) -> None:
-        sample.set_transform(self.figure.dpi_scale_trans)
+        sample.set_transform(_inches(self.figure))
         self.figure.add_artist(sample)
         self._text(text, indent_inches=0.42)
 
@@ -141,6 +149,6 @@ class _Column:
         self, text: str, *, indent_inches: float = 0, colour: str = INK, weight: str = "normal"
     ) -> None:
         look = {"size": 9, "color": colour, "weight": weight, "va": "center"}
-        x, inches = self.left + indent_inches, self.figure.dpi_scale_trans
+        x, inches = self.left + indent_inches, _inches(self.figure)
         self.figure.text(x, self.top, plot_text(text), look, transform=inches)
         self.top -= _LINE_INCHES

@@ -78,16 +78,20 @@ function drawArc(context, arc, radius) {
   context.setLineDash([]);
 }
 
-function drawArrow(context, arc, radius) {
+// Among many short arcs, only the first in each cell of a grid gets an arrow.
+function drawArrow(context, arc, radius, markedCells) {
   const [x, y] = toScreen(arc.position);
   const end = toScreen(arc.direction > 0 ? arc.head : arc.tail);
   const length = Math.hypot(end[0] - x, end[1] - y);
-  if (!arc.direction || length < 2.6 * radius + 3 || !isVisible([x, y], end)) return;
+  const cell = arc.position.map((value) => Math.floor((value * view.pixelsPerUnit) / 36)).join();
+  const room = (markedCells.has(cell) ? 3 : 1.2) * radius + 2;
+  if (!arc.direction || length < room || !isVisible([x, y], end)) return;
+  markedCells.add(cell);
   const [u, v] = [(end[0] - x) / length, (end[1] - y) / length];
   const size = 0.45 * lineWidth(arc.width, radius) + 0.4 * radius;
   const at = length * (arc.kind.endsWith("pipe") ? 0.1 : 0.6) + size / 2;
   const point = (along, across) => [x + u * along - v * across, y + v * along + u * across];
-  const chevron = [point(at - size, size), point(at, 0), point(at - size, -size)];
+  const chevron = [point(at - size, 0.75 * size), point(at, 0), point(at - size, -0.75 * size)];
   strokePath(context, chevron, "#fff", 1 + radius / 3);
   strokePath(context, chevron, look.ink, 0.5 + radius / 7);
 }
@@ -158,14 +162,16 @@ function drawMap() {
     if (layer(mark) >= 0) drawRing(context, mark.position, radius + 4, halo, radius + 8);
   }
   for (const arc of arcsByWidth) drawArc(context, arc, radius);
-  for (const arc of scene.arcs) drawArrow(context, arc, radius);
+  const markedCells = new Set();
+  for (const arc of arcsByWidth) drawArrow(context, arc, radius, markedCells);
   for (const mark of symbolMarks) {
     const point = toScreen(mark.position);
     if (!isVisible(point)) continue;
     const fill = isArc(mark)
       ? (look.stateFills[mark.state] ?? look.idleFill)
       : colourOf(mark.values[view.colouring]);
-    drawSymbol(context, mark.kind, point, radius, fill);
+    const isLandmark = mark.kind === "source" || mark.kind === "compressor";
+    drawSymbol(context, mark.kind, point, isLandmark ? Math.max(radius, 3) : radius, fill);
   }
   drawLabels(context, radius);
 }
