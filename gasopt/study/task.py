@@ -7,6 +7,7 @@ only while their stamp equals the one that the present study would give them.
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -28,8 +29,13 @@ class Task:
     """One call of `run` in a module of gasopt.study.jobs, with `paths` and `settings` by name."""
 
     job: str
-    outputs: tuple[str, ...]
-    stamp_path: Path
+    outputs: Sequence[str]
+    # None if there is nothing to go out of date.
+    stamp_path: Path | None
+    # Files that must exist first, and whose content `data` identifies, so their dates don't count.
+    needs: Sequence[str] = ()
+    # Results, which can change under one stamp as a run is repeated. Snakemake watches these.
+    follows: Sequence[str] = ()
     # Where to read and write. Moving a file does not change what comes out.
     paths: dict[str, Any]
     settings: dict[str, Any] = field(default_factory=dict)
@@ -60,10 +66,12 @@ class Task:
 
     def why_outdated(self) -> str | None:
         """What has changed since the outputs were made, or None if they still count."""
+        if self.stamp_path is None:
+            return None
         try:
             recorded = json.loads(self.stamp_path.read_bytes())
         except (OSError, ValueError):
-            return "an earlier job did not finish"
+            return "the stamp is missing"
         if recorded == self.stamp:
             return None
         if recorded.get("code") != self.stamp["code"]:

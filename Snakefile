@@ -1,0 +1,30 @@
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+from gasopt.study import hooks
+from gasopt.study.study import Study
+
+# Not a `configfile:` directive, whose keys every other study would inherit.
+study = Study(workflow, default_config="config/example.yaml")
+
+
+report: "workflow/report/study.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/analyse.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        study.results,
+        summaries.tables,
+        summaries.profiles,
+        summaries.law_plots,
+        summaries.maps,
+        summaries.provenance,
+        study.models if study.config.build_models else [],

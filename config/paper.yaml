@@ -1,0 +1,121 @@
+# The paper's study: its models as printed, on BARON. Needs a BARON licence.
+network: GasLib-582
+scale: 0.95
+physics: published
+solver: baron
+time_limit_s: 3600
+presolve: false
+start: false
+variants:
+  - minlp-sqrt
+  - minlp-sqrt-cuts
+  - minlp-fs
+  - minlp-fs-cuts
+  - minlp-pkr
+  - minlp-pkr-cuts
+  - nlp-sqrt
+  - nlp-sqrt-mccormick
+  - nlp-fs
+  - nlp-pkr
+# The paper's 100 nominations. The first is what it calls the original scenario.
+instances:
+  - nomination_cold_2377
+  - nomination_cold_132
+  - nomination_cold_204
+  - nomination_cold_206
+  - nomination_cold_207
+  - nomination_cold_1037
+  - nomination_cold_1048
+  - nomination_cold_1050
+  - nomination_cold_1072
+  - nomination_cold_1089
+  - nomination_cold_1092
+  - nomination_cold_1103
+  - nomination_cold_1132
+  - nomination_cold_1138
+  - nomination_cold_1156
+  - nomination_cold_1177
+  - nomination_cold_1182
+  - nomination_cold_1220
+  - nomination_cold_1232
+  - nomination_cold_1304
+  - nomination_cold_1306
+  - nomination_cold_1348
+  - nomination_cold_1355
+  - nomination_cold_1361
+  - nomination_cold_1363
+  - nomination_cold_1380
+  - nomination_cold_1400
+  - nomination_cold_1409
+  - nomination_cold_1419
+  - nomination_cold_1425
+  - nomination_cold_1428
+  - nomination_cold_1445
+  - nomination_cold_1468
+  - nomination_cold_1489
+  - nomination_cold_1498
+  - nomination_cold_1512
+  - nomination_cold_1536
+  - nomination_cold_1562
+  - nomination_cold_1579
+  - nomination_cold_1602
+  - nomination_cold_1610
+  - nomination_cold_1612
+  - nomination_cold_1623
+  - nomination_cold_1634
+  - nomination_cold_1636
+  - nomination_cold_1662
+  - nomination_cold_1664
+  - nomination_cold_1705
+  - nomination_cold_1708
+  - nomination_cold_1720
+  - nomination_cold_1721
+  - nomination_cold_1729
+  - nomination_cold_1732
+  - nomination_cold_1748
+  - nomination_cold_1764
+  - nomination_cold_1765
+  - nomination_cold_1782
+  - nomination_cold_1819
+  - nomination_cold_1827
+  - nomination_cold_1851
+  - nomination_cold_1862
+  - nomination_cold_1871
+  - nomination_cold_1878
+  - nomination_cold_1879
+  - nomination_cold_1956
+  - nomination_cold_1984
+  - nomination_cold_1997
+  - nomination_cold_2009
+  - nomination_cold_2010
+  - nomination_cold_2015
+  - nomination_cold_2069
+  - nomination_cold_2073
+  - nomination_cold_2085
+  - nomination_cold_2087
+  - nomination_cold_2089
+  - nomination_cold_2090
+  - nomination_cold_2105
+  - nomination_cold_2115
+  - nomination_cold_2122
+  - nomination_cold_2123
+  - nomination_cold_2126
+  - nomination_cold_2163
+  - nomination_cold_2167
+  - nomination_cold_2169
+  - nomination_cold_2176
+  - nomination_cold_2182
+  - nomination_cold_2195
+  - nomination_cold_2219
+  - nomination_cold_2227
+  - nomination_cold_2233
+  - nomination_cold_2241
+  - nomination_cold_2261
+  - nomination_cold_2267
+  - nomination_cold_2269
+  - nomination_cold_2294
+  - nomination_cold_2311
+  - nomination_cold_2316
+  - nomination_cold_2362
+  - nomination_cold_2363
+  - nomination_cold_2371

@@ -1,0 +1,27 @@
+"""Draw the best answer found for one instance."""
+
+import math
+from pathlib import Path
+
+from gasopt.analysis.maps.draw import write_map
+from gasopt.network.storage import read_instance
+from gasopt.results.result import Result
+from gasopt.results.storage import read_result
+
+_STATUS_ORDER = ("optimal", "feasible", "infeasible", "limit", "error")
+
+
+def run(*, instance: str, results: list[str], pressure: list[str], calorific: list[str]) -> None:
+    """Write each file in `pressure` and `calorific`, coloured by that quantity."""
+    network = read_instance(instance).network
+    best = min((read_result(Path(path)) for path in results), key=_rank)
+    for path in pressure:
+        write_map(network, best, Path(path), colour="pressure")
+    for path in calorific:
+        write_map(network, best, Path(path), colour="calorific")
+
+
+def _rank(result: Result) -> tuple[int, float, bool]:
+    """Among optima, prefer the most accurate law to the least objective, which a crude law has."""
+    error_bar = result.check.exact_law_error_bar if result.solution and result.check else math.inf
+    return _STATUS_ORDER.index(result.status), error_bar, result.explanation is None

@@ -1,0 +1,10 @@
+"""Draw the pressure-loss laws."""
+
+from pathlib import Path
+
+from gasopt.analysis.law_plots import write_law_plots
+
+
+def run(*, folder: str) -> None:
+    """The plots depend on no study's data."""
+    write_law_plots(Path(folder))

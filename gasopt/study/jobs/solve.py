@@ -1,0 +1,72 @@
+"""Solve one instance by one method, and store the verified result."""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from gasopt.errors import InputError
+from gasopt.methods.run import describe_machine, solve_instance
+from gasopt.methods.settings import SolveSettings
+from gasopt.network.instance import Instance
+from gasopt.network.storage import read_instance
+from gasopt.results.result import Result
+from gasopt.results.storage import write_result
+from gasopt.solvers.isolation import ChildFailedError, run_isolated
+from gasopt.study.jobs.solve_settings import deadline_s, from_values
+
+
+def run(*, instance: str, output: str, log: str, settings: dict[str, Any]) -> str:
+    """Returns a line for the terminal."""
+    result = _solve(read_instance(instance), from_values(settings), Path(log))
+    write_result(result, output)
+    outcome: str = result.status
+    if result.objective_bar is not None:
+        outcome += f", {result.objective_bar:.3f} bar"
+    elif result.status == "error":
+        outcome += f" (see {log})"
+    method = f"{result.variant} on {result.solver}"
+    return f"{Path(instance).stem}, {method}: {outcome}, {result.seconds:.2f} s"
+
+
+def _solve(instance: Instance, settings: SolveSettings, log: Path) -> Result:
+    """In a child, so that a crash or hang outside the solver also costs only this run."""
+
+    def work() -> Result | InputError | OSError:
+        try:
+            return solve_instance(instance, replace(settings, log_path=log))
+        except (InputError, OSError) as error:
+            return error  # bad input or a full disk says nothing about the method
+
+    started = time.perf_counter()
+    try:
+        answer = run_isolated(work, deadline_s(settings), log)
+    except ChildFailedError as error:
+        print(f"The solve {error}", flush=True)
+        return _failure(instance, settings, f"the solve {error}", time.perf_counter() - started)
+    if isinstance(answer, Exception):
+        raise answer
+    return answer
+
+
+def _failure(instance: Instance, settings: SolveSettings, message: str, seconds: float) -> Result:
+    return Result(
+        status="error",
+        bound_bar=None,
+        seconds=seconds,
+        message=message,
+        instance=instance.name,
+        instance_settings=instance.settings,
+        input_files=instance.input_files,
+        imbalance_m3_per_s=instance.imbalance_m3_per_s,
+        notes=instance.notes,
+        variant=settings.variant,
+        loss=settings.law,
+        solver=settings.solver,
+        seed=settings.seed,
+        threads=settings.threads,
+        time_limit_s=settings.time_limit_s,
+        presolve=settings.presolve,
+        start=settings.start,
+        machine=describe_machine(),
+    )

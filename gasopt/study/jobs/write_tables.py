@@ -1,0 +1,11 @@
+"""Summarise runs.csv in tables."""
+
+from pathlib import Path
+
+from gasopt.analysis.runs import read_runs
+from gasopt.analysis.tables import write_tables
+
+
+def run(*, runs: str, folder: str) -> None:
+    """Write every table in every format."""
+    write_tables(read_runs(Path(runs)), Path(folder))
