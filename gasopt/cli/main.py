@@ -25,7 +25,8 @@ class _Parser(argparse.ArgumentParser):
 
     def __init__(self, **options: Any) -> None:
         # A flag added later would break the scripts that abbreviate an older one.
-        super().__init__(**(options | {"allow_abbrev": False}))
+        options["allow_abbrev"] = False
+        super().__init__(**options)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
@@ -79,11 +80,13 @@ class _ShowVersion(argparse.Action):
 
 def _dispatch(words: list[str]) -> int:
     parser = build_parser()
-    if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]):
-        args = parser.parse_args(["run"])
+    for_snakemake = words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"])
+    try:
+        args = parser.parse_args(words[:1] if for_snakemake else words)
+    except SystemExit:  # --help and --version have answered; mistakes raise InputError
+        return ExitStatus.SUCCESS
+    if for_snakemake:
         args.snakemake_args = words[1:]
-    else:
-        args = parser.parse_args(words)
     if args.command is None:
         parser.print_help(sys.stderr)
         return ExitStatus.BAD_INPUT

@@ -18,7 +18,6 @@ from gasopt.solvers.base import Model, Outcome, Solver, SolverOptions
 
 _EXECUTABLE_VARIABLE = "GASOPT_BARON"
 _MODEL, _RESULTS, _TIMES = "model.bar", "res.lst", "tim.lst"
-_OUTPUT_OPTIONS = {"results": 1, "ResName": _RESULTS, "times": 1, "TimName": _TIMES}
 _PROBE_MODEL = "POSITIVE_VARIABLES x;\nOBJ: minimize x;\n"
 
 # Solver statuses in the times file.
@@ -121,8 +120,14 @@ def _baron_options(options: SolverOptions) -> dict[str, str | float]:
         chosen["seed"] = options.seed
     if options.alternative:
         chosen |= baron_common.NO_RANGE_REDUCTION
+    files: dict[str, str | float] = {
+        "results": 1,
+        "ResName": _RESULTS,
+        "times": 1,
+        "TimName": _TIMES,
+    }
     # BARON ignores letter case in option names.
-    merged = [*chosen.items(), *options.extra.items(), *_OUTPUT_OPTIONS.items()]
+    merged = [*chosen.items(), *options.extra.items(), *files.items()]
     last_of_each = {name.lower(): (name, value) for name, value in merged}
     return {name: baron_common.option_value(value) for name, value in last_of_each.values()}
 

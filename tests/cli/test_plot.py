@@ -1,0 +1,35 @@
+import pytest
+
+from tests.support.command import gasopt
+from tests.support.station_files import write_station
+
+
+@pytest.fixture
+def net(tmp_path, monkeypatch):
+    """With its result in day.json, in the current folder."""
+    monkeypatch.chdir(tmp_path)
+    net, scn = write_station(tmp_path / "inputs")
+    assert gasopt("solve", net, scn, "-o", "day.json").status == 0
+    return net
+
+
+def test_the_default_is_a_picture_and_a_page(net, tmp_path):
+    assert gasopt("plot", net, "day.json").status == 0
+    assert (tmp_path / "day.png").read_bytes().startswith(b"\x89PNG")
+    assert "booster" in (tmp_path / "day.html").read_text("utf-8")
+
+
+def test_the_result_and_the_colouring_reach_the_map(net, tmp_path):
+    assert gasopt("plot", net, "-o", "bare.html").status == 0
+    assert gasopt("plot", net, "day.json", "-o", "pressure.html").status == 0
+    assert gasopt("plot", net, "day.json", "--colour", "calorific", "-o", "heat.html").status == 0
+    assert len({page.read_bytes() for page in tmp_path.glob("*.html")}) == 3
+
+
+def test_nothing_is_drawn_unless_every_name_is_good(net, tmp_path):
+    assert "map.gif" in gasopt("plot", net, "day.json", "-o", "map.png", "-o", "map.gif").refusal
+    assert not (tmp_path / "map.png").exists()
+
+
+def test_a_result_of_another_network_is_refused(net, example_folder):
+    assert "network" in gasopt("plot", example_folder / "example.net", "day.json").refusal
