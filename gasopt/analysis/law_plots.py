@@ -1,6 +1,7 @@
 """The paper's plots of the four pressure-loss laws in its sample pipe."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,7 +42,7 @@ _PLOTS = {
     "laws_low_flow": ("Low flow", np.geomspace(1e-5, 5.0, 400), "log"),
     "laws_high_flow": ("High flow", np.linspace(5.0, 150.0, 200), "linear"),
 }
-_LAW_LOOKS = {
+_LAW_LOOKS: dict[str, tuple[str, dict[str, Any]]] = {
     "hppc": ("HP-PC (exact)", {"color": "#b5b5b5", "linewidth": 5}),
     "sqrt": ("sqrt", {"color": styles.BLUE, "dashes": styles.DASHED}),
     "fs": ("fs", {"color": styles.VERMILION, "dashes": styles.DASH_DOT}),

@@ -97,8 +97,8 @@ def paper_table(scored: pd.DataFrame) -> Table:
     source = (
         f"Paper: {PAPER_SOLVER} through AMPL on {PAPER_MACHINE}: 100 GasLib-582 instances, "
         "published physics, limit 3600 s, presolve off, local search off. Its wrong runs are "
-        "those it reports as mislabelled infeasible. Where solver, machine or instances differ, "
-        "compare the order of the methods and not their times."
+        "those it reports as mislabelled infeasible, and its limit covers Limit and Unproved. "
+        "Where solver, machine or instances differ, compare the methods' order, not their times."
     )
     return Table(columns, rows, (*_NOTES, source))
 

@@ -11,6 +11,8 @@ from gasopt.network.elements import Network
 
 Point = tuple[float, float]
 
+LABEL_SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
+
 # Kamada-Kawai looks best, but takes quadratic time and memory.
 _MAX_REFINED_NODES = 250
 _PIVOTS = 30
@@ -49,6 +51,19 @@ def arc_midpoints(network: Network, positions: dict[str, Point]) -> dict[str, Po
             bend = gap * (index - (len(names) - 1) / 2)
             midpoints[name] = ((x0 + x1) / 2 - bend * (y1 - y0), (y0 + y1) / 2 + bend * (x1 - x0))
     return midpoints
+
+
+def free_sides(place: Point, neighbours: list[Point]) -> list[int]:
+    """Indices into LABEL_SIDES, first those that point away from the lines to the neighbours."""
+    lines = [math.atan2(y - place[1], x - place[0]) for x, y in neighbours]
+
+    def crowding(index: int) -> float:
+        x, y = LABEL_SIDES[index]
+        nearest = max((math.cos(line - math.atan2(y, x)) for line in lines), default=-1.0)
+        # A label is wide, so above or below a node it needs more room than beside it.
+        return nearest + (0.25 if x == 0 else 0.0)
+
+    return sorted(range(len(LABEL_SIDES)), key=crowding)
 
 
 def _separate(points: NDArray[np.float64], radius: float) -> None:

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from gasopt.analysis.canvas import INK, WARNING
 from gasopt.analysis.maps import symbols
+from gasopt.analysis.maps.layout import LABEL_SIDES
 from gasopt.analysis.maps.scene import Scene
 from gasopt.analysis.templating import render_template
 from gasopt.atomic import write_text
@@ -21,6 +22,7 @@ def write_page(scene: Scene, path: Path, colouring: str) -> None:
     """Write a page that needs no other file and may load none."""
     look = {
         "shapes": symbols.SHAPES,
+        "labelSides": LABEL_SIDES,
         "stateFills": symbols.STATE_FILLS,
         "stateLegend": symbols.STATE_LEGEND,
         "idleFill": symbols.IDLE_FILL,

@@ -12,7 +12,7 @@ from matplotlib.patheffects import withStroke
 from gasopt.analysis.canvas import INK, MUTED_INK, WARNING, new_figure
 from gasopt.analysis.escaping import plot_text
 from gasopt.analysis.maps import picture_key as key
-from gasopt.analysis.maps.layout import Point
+from gasopt.analysis.maps.layout import LABEL_SIDES, Point
 from gasopt.analysis.maps.scene import Mark, Scale, Scene
 from gasopt.analysis.maps.symbols import IDLE_FILL, NO_VALUE_COLOUR, STATE_FILLS
 
@@ -28,7 +28,7 @@ def write_picture(scene: Scene, path: Path, colouring: str) -> None:
     corners = np.array([mark.position for mark in (*scene.nodes, *scene.arcs)] or [(0.0, 0.0)])
     centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
     span = np.maximum(np.ptp(corners, axis=0), 0.55) + 2 * _MARGIN
-    inches_per_unit = float(np.clip(6.5 + math.sqrt(len(scene.nodes)) / 6, 8.5, 16))
+    inches_per_unit = float(np.clip(6.5 + math.sqrt(len(scene.nodes)) / 6, 10.5, 16))
     radius_pt = float(np.clip(15 / max(len(scene.nodes), 1) ** 0.26, 1.7, 6))
     scale = scene.scales.get(colouring)
     width_inches, height_inches = span * inches_per_unit
@@ -79,13 +79,14 @@ def _draw_arrows(axes: Axes, scene: Scene, radius_pt: float, points_per_unit: fl
         along = np.subtract(arc.head if arc.direction > 0 else arc.tail, arc.position)
         half_length = float(np.hypot(*along))
         size = (0.45 * key.line_width_pt(arc.width, radius_pt) + 0.4 * radius_pt) / points_per_unit
-        room = half_length * points_per_unit / radius_pt
+        is_line = arc.kind.endswith("pipe")  # any other arc has a symbol in its middle
+        room = half_length * points_per_unit / radius_pt - (0 if is_line else 2.5)
         cell = tuple(np.multiply(arc.position, points_per_unit) // _ARROW_CELL_PT)
         if arc.direction and (room > 3 or (room > 1.2 and cell not in marked_cells)):
             marked_cells.add(cell)
             forward = along / half_length * size
             sideways = 0.75 * np.array([-forward[1], forward[0]])
-            tip = arc.position + along * (0.1 if arc.kind.endswith("pipe") else 0.6) + forward / 2
+            tip = arc.position + along * (0.1 if is_line else 0.6) + forward / 2
             chevrons.append([tip - forward + sideways, tip, tip - forward - sideways])
     width_pt = 0.3 + radius_pt / 7
     for colour, line_pt in (("white", 2.2 * width_pt), (INK, width_pt)):
@@ -113,13 +114,15 @@ def _draw_symbols(axes: Axes, scene: Scene, colouring: str, radius_pt: float) ->
         if marks := by_kind[kind]:
             places, fills = zip(*marks, strict=True)
             marker, size_pt = key.marker(kind, radius_pt)
+            x, y = np.transpose(places)
             axes.scatter(
-                *np.transpose(places),
+                x,
+                y,
                 s=size_pt**2,
                 c=list(fills),
                 marker=marker,
                 edgecolors=INK,
-                linewidths=0 if kind == "inner node" else radius_pt / (12 if kind == "sink" else 6),
+                linewidths=radius_pt / {"inner node": 16, "sink": 12}.get(kind, 6),
                 zorder=3,
             )
 
@@ -135,11 +138,11 @@ def _draw_labels(axes: Axes, scene: Scene, radius_pt: float, points_per_unit: fl
         if small or mark.kind in ("source", "compressor")
     ]
 
-    def label(place: Point, text: str, gap_pt: float, size_pt: float, colour: str) -> None:
+    def label(mark: Mark, text: str, gap_pt: float, size_pt: float, colour: str) -> None:
         half = np.array([0.31 * size_pt * len(text), 0.6 * size_pt])
-        for side in ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)):
+        for side in (LABEL_SIDES[index] for index in mark.label_sides):
             offset = np.multiply(side, half + gap_pt / math.hypot(*side))
-            middle = np.multiply(place, points_per_unit) + offset
+            middle = np.multiply(mark.position, points_per_unit) + offset
             low, high = middle - half, middle + half
             boxes = np.reshape(taken, (-1, 4))
             if not ((low < boxes[:, 2:]) & (high > boxes[:, :2])).all(axis=1).any():
@@ -157,7 +160,9 @@ def _draw_labels(axes: Axes, scene: Scene, radius_pt: float, points_per_unit: fl
     ring_pt = 1.4 * radius_pt + 5
     for number, conflict in enumerate(scene.conflicts, start=1):
         axes.plot(*conflict.position, "o", ms=2 * ring_pt, mfc="none", mec=WARNING, mew=2, zorder=5)
-        label(conflict.position, str(number), ring_pt + 1, 11, WARNING)
+        candidates = scene.nodes if conflict.is_on_node else scene.arcs
+        element = next(mark for mark in candidates if mark.id == conflict.element)
+        label(element, str(number), ring_pt + 1, 11, WARNING)
     ringed = {conflict.position for conflict in scene.conflicts}
     named: list[tuple[Mark, str, str]] = [
         (arc, f"{key.shorten(arc.id)} {arc.change}".strip(), INK)
@@ -170,4 +175,4 @@ def _draw_labels(axes: Axes, scene: Scene, radius_pt: float, points_per_unit: fl
     for mark, text, colour in named:
         gap_pt = ring_pt + 1 if mark.position in ringed else key.marker(mark.kind, radius_pt)[1] / 2
         size_pt = 8 if colour == INK else 7
-        label(mark.position, text, max(gap_pt, radius_pt) + 1.5, size_pt, colour)
+        label(mark, text, max(gap_pt, radius_pt) + 1.5, size_pt, colour)

@@ -4,7 +4,13 @@ import math
 from dataclasses import dataclass
 
 from gasopt.analysis.maps import descriptions
-from gasopt.analysis.maps.layout import Point, arc_midpoints, has_coordinates, node_positions
+from gasopt.analysis.maps.layout import (
+    Point,
+    arc_midpoints,
+    free_sides,
+    has_coordinates,
+    node_positions,
+)
 from gasopt.analysis.maps.symbols import COLOURINGS, colour_ramp
 from gasopt.errors import InputError
 from gasopt.network.elements import Arc, Compressor, ControlValve, Network, Pipe
@@ -25,6 +31,8 @@ class Mark:
     id: str
     kind: str
     position: Point
+    # Indices into LABEL_SIDES, best first.
+    label_sides: list[int]
     details: list[tuple[str, str]]
 
 
@@ -97,11 +105,16 @@ def build_scene(network: Network, result: Result | None) -> Scene:
     positions = node_positions(network)
     midpoints = arc_midpoints(network, positions)
     largest_flow = max(map(abs, solution.flow_m3_per_s.values()), default=0.0) if solution else 0.0
+    neighbours: dict[str, list[Point]] = {name: [] for name in network.nodes}
+    for arc in network.arcs.values():
+        neighbours[arc.tail].append(midpoints[arc.id])
+        neighbours[arc.head].append(midpoints[arc.id])
     nodes = [
         NodeMark(
             id=node.id,
             kind=descriptions.kind_of(node),
             position=positions[node.id],
+            label_sides=free_sides(positions[node.id], neighbours[node.id]),
             details=descriptions.node_details(node, solution),
             values={
                 "pressure": solution.pressure_bar[node.id] if solution else None,
@@ -161,6 +174,7 @@ def _arc_mark(
         id=arc.id,
         kind=descriptions.kind_of(arc),
         position=midpoint,
+        label_sides=free_sides(midpoint, [positions[arc.tail], positions[arc.head]]),
         tail=positions[arc.tail],
         head=positions[arc.head],
         details=descriptions.arc_details(arc, solution, state, values["calorific"][0]),

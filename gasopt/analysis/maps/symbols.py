@@ -37,5 +37,5 @@ COLOURINGS = {"pressure": ("Pressure", "bar"), "calorific": ("Calorific value", 
 
 def colour_ramp(colouring: str) -> list[str]:
     """Colours from low to high, even in lightness and without the pale end that fades on white."""
-    colormap = colormaps["viridis" if colouring == "pressure" else "cividis"]
-    return [to_hex(colormap(position)) for position in np.linspace(0.0, 0.93, 64)]
+    colormap = colormaps["viridis" if colouring == "pressure" else "plasma"]
+    return [to_hex(colormap(position)) for position in np.linspace(0.0, 0.9, 64)]

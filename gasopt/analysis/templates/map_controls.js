@@ -50,15 +50,12 @@ function zoom(factor, anchor = canvasSize.map((side) => side / 2)) {
   pan(right, down);
 }
 
-const concerns = (conflict, mark) =>
-  conflict.element === mark.id && conflict.is_on_node !== isArc(mark);
-
 function showDetails(box, mark) {
   box.hidden = !mark;
   if (!mark) return;
   const rows = mark.details.flatMap(([name, value]) => [element("dt", name), element("dd", value)]);
   const limits = scene.conflicts
-    .filter((conflict) => concerns(conflict, mark))
+    .filter((_, index) => conflictMarks[index] === mark)
     .flatMap((conflict) => conflict.limits)
     .map((limit) => Object.assign(element("div", limit), { className: "warning" }));
   const title = [element("strong", mark.id), " ", element("small", mark.kind)];
@@ -164,7 +161,7 @@ function fillKey() {
 
 function fillLists() {
   scene.conflicts.forEach((conflict, index) => {
-    const mark = marks.find((candidate) => concerns(conflict, candidate));
+    const mark = conflictMarks[index];
     byId("conflicts").append(listItem(mark, `${index + 1}. ${mark.id}`, conflict.limits.join("\n")));
   });
   const headings = { compressor: "Compressors", "control valve": "Control valves", valve: "Valves" };

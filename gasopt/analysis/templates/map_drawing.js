@@ -13,6 +13,9 @@ const layer = (mark) => LAYERS.indexOf(mark.kind) + (mark.state === "active" ? 0
 const symbolMarks = marks.filter((mark) => layer(mark) >= 0).sort((a, b) => layer(a) - layer(b));
 // Wide arcs first, so that they hide no narrow ones.
 const arcsByWidth = [...scene.arcs].sort((a, b) => b.width - a.width);
+const conflictMarks = scene.conflicts.map(({ element, is_on_node }) =>
+  (is_on_node ? scene.nodes : scene.arcs).find((mark) => mark.id === element),
+);
 let canvasSize = [1, 1];
 
 function toScreen([x, y]) {
@@ -51,9 +54,9 @@ function drawSymbol(context, kind, [x, y], radius, fill) {
   context.closePath();
   context.fillStyle = fill;
   context.fill();
-  if (kind === "inner node") return;
+  if (kind === "inner node" && radius < 4) return;
   context.strokeStyle = look.ink;
-  context.lineWidth = radius / (kind === "sink" ? 9 : 5);
+  context.lineWidth = radius / ({ "inner node": 12, sink: 9 }[kind] ?? 5);
   context.stroke();
 }
 
@@ -84,12 +87,13 @@ function drawArrow(context, arc, radius, markedCells) {
   const end = toScreen(arc.direction > 0 ? arc.head : arc.tail);
   const length = Math.hypot(end[0] - x, end[1] - y);
   const cell = arc.position.map((value) => Math.floor((value * view.pixelsPerUnit) / 36)).join();
-  const room = (markedCells.has(cell) ? 3 : 1.2) * radius + 2;
+  const isLine = arc.kind.endsWith("pipe"); // any other arc has a symbol in its middle
+  const room = ((markedCells.has(cell) ? 3 : 1.2) + (isLine ? 0 : 2.5)) * radius + 2;
   if (!arc.direction || length < room || !isVisible([x, y], end)) return;
   markedCells.add(cell);
   const [u, v] = [(end[0] - x) / length, (end[1] - y) / length];
   const size = 0.45 * lineWidth(arc.width, radius) + 0.4 * radius;
-  const at = length * (arc.kind.endsWith("pipe") ? 0.1 : 0.6) + size / 2;
+  const at = length * (isLine ? 0.1 : 0.6) + size / 2;
   const point = (along, across) => [x + u * along - v * across, y + v * along + u * across];
   const chevron = [point(at - size, 0.75 * size), point(at, 0), point(at - size, -0.75 * size)];
   strokePath(context, chevron, "#fff", 1 + radius / 3);
@@ -116,12 +120,14 @@ function drawLabels(context, radius) {
   const taken = named.map((mark) => [...toScreen(mark.position), radius, radius]);
   const overlaps = (a, b) => [0, 1].every((i) => Math.abs(a[i] - b[i]) < a[i + 2] + b[i + 2]);
 
-  function label(position, text, gap, colour, always) {
-    const [x, y] = toScreen(position);
+  function label(mark, text, gap, colour, always) {
+    const [x, y] = toScreen(mark.position);
     const [w, h] = [context.measureText(text).width / 2 + 1, 7];
-    const boxes = [[0, -1], [0, 1], [1, 0], [-1, 0]].map(([u, v]) => [
-      x + u * (w + gap), y + v * (h + gap), w, h,
-    ]);
+    const boxes = mark.label_sides.map((index) => {
+      const [u, v] = look.labelSides[index];
+      const reach = gap / Math.hypot(u, v);
+      return [x + u * (w + reach), y - v * (h + reach), w, h];
+    });
     const free = boxes.find((box) => !taken.some((other) => overlaps(box, other)));
     const box = free ?? (always ? boxes[0] : null);
     if (!box) return;
@@ -136,13 +142,14 @@ function drawLabels(context, radius) {
   const ring = 1.4 * radius + 7;
   scene.conflicts.forEach((conflict, index) => {
     drawRing(context, conflict.position, ring, look.warning, 2.5);
-    label(conflict.position, String(index + 1), ring + 1, look.warning, true);
+    label(conflictMarks[index], String(index + 1), ring + 1, look.warning, true);
   });
   context.font = "11px system-ui, sans-serif";
   for (const mark of named.slice(0, 300)) {
-    const gap = radius * (mark.kind === "compressor" ? 1.8 : 1.3) + 1;
+    const size = radius * (mark.kind === "compressor" ? 1.8 : 1.3);
+    const gap = (conflictMarks.includes(mark) ? ring : size) + 2;
     const text = `${mark.id} ${mark.change ?? ""}`.trim();
-    label(mark.position, text, gap, mark.change ? look.ink : "#4b5663", false);
+    label(mark, text, gap, mark.change ? look.ink : "#4b5663", false);
   }
 }
 

@@ -4,7 +4,7 @@ from itertools import combinations
 import networkx as nx
 import pytest
 
-from gasopt.analysis.maps.layout import arc_midpoints, node_positions
+from gasopt.analysis.maps.layout import LABEL_SIDES, arc_midpoints, free_sides, node_positions
 from gasopt.network.elements import Network, Node, ShortPipe
 from tests.support.made_up_results import small_map
 
@@ -60,3 +60,7 @@ def test_a_large_computed_layout_keeps_neighbours_together():
     positions = node_positions(network)
     assert max(math.dist(positions[a.tail], positions[a.head]) for a in network.arcs.values()) < 0.1
     assert math.dist(positions["(0, 0)"], positions["(19, 19)"]) > 0.9
+
+
+def test_a_label_prefers_the_side_away_from_the_lines():
+    assert LABEL_SIDES[free_sides((0, 0), [(-1, 0.5), (-1, -0.5)])[0]] == (1, 0)
