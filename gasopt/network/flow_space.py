@@ -8,12 +8,15 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 BRIDGE = -1
 # Bounds that cross by less than this differ by rounding only.
 FLOW_ROUNDING_M3_PER_S = 1e-7
 
-Balance = tuple[tuple[tuple[int, int], ...], float]
+# Pairs of a chain and its coefficient.
+Terms = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
@@ -23,11 +26,17 @@ class FlowSpace:
     chain: list[int]
     sign: list[int]
     offset: list[float]
-    chain_count: int
-    # Each says that Σ coefficient·y[chain] over its (chain, coefficient) pairs equals its number.
-    balances: list[Balance]
+    # The arc of each chain whose flow is y itself.
+    first_arcs: list[int]
+    # Each says that Σ coefficient·y[chain] over its terms equals its number.
+    balances: list[tuple[Terms, float]]
     # The largest surplus or deficit of a component; no flow exists unless it is zero.
     imbalance_m3_per_s: float
+
+    @property
+    def chain_count(self) -> int:
+        """How many variables there are."""
+        return len(self.first_arcs)
 
     def flow(self, arc: int, chain_flows: Sequence[float]) -> float:
         """The flow on one arc."""
@@ -49,9 +58,13 @@ class FlowSpace:
             low[chain], high[chain] = max(low[chain], below), min(high[chain], above)
         if self.imbalance_m3_per_s > FLOW_ROUNDING_M3_PER_S or not self.propagate(low, high):
             return False
-        for arc in range(len(self.chain)):
-            ends = self.flow(arc, low), self.flow(arc, high)
-            lower[arc], upper[arc] = min(ends), max(ends)
+        for arc, (chain, offset) in enumerate(zip(self.chain, self.offset, strict=True)):
+            if chain == BRIDGE:
+                lower[arc] = upper[arc] = offset
+            elif self.sign[arc] > 0:
+                lower[arc], upper[arc] = offset + low[chain], offset + high[chain]
+            else:
+                lower[arc], upper[arc] = offset - high[chain], offset - low[chain]
         return True
 
     def propagate(self, low: list[float], high: list[float], rounds: int = 20) -> bool:
@@ -80,40 +93,65 @@ class FlowSpace:
 
 def flow_space(ends: Sequence[tuple[int, int] | None], supply: Sequence[float]) -> FlowSpace:
     """Find bridges and chains in linear time. An arc without ends is closed."""
-    order, parent_arc = spanning_forest(ends, len(supply))
-    in_forest = set(parent_arc)
+    shape = _shape(tuple(ends), len(supply))
+    base, surplus = [0.0] * len(ends), list(supply)
+    for node, parent, arc, outward in shape.leaves_first:
+        base[arc] = outward * surplus[node] if abs(surplus[node]) > 1e-10 else 0.0
+        surplus[parent] += surplus[node]
+    start = [base[arc] for arc in shape.first_arcs]
+    offsets = zip(base, shape.chain, shape.sign, strict=True)
+    return FlowSpace(
+        chain=shape.chain,
+        sign=shape.sign,
+        offset=[q if chain == BRIDGE else q - sign * start[chain] for q, chain, sign in offsets],
+        first_arcs=shape.first_arcs,
+        balances=[(terms, sum(k * start[c] for c, k in terms)) for terms in shape.balances],
+        imbalance_m3_per_s=max((abs(surplus[root]) for root in shape.roots), default=0.0),
+    )
+
+
+class _Shape(NamedTuple):
+    """All that depends on the graph alone."""
+
+    roots: list[int]
+    # Node, parent, the arc between them, and 1 if it points to the parent or else -1.
+    leaves_first: list[tuple[int, int, int, int]]
+    chain: list[int]
+    sign: list[int]
+    first_arcs: list[int]
+    balances: list[Terms]
+
+
+@lru_cache(maxsize=32)
+def _shape(ends: tuple[tuple[int, int] | None, ...], node_count: int) -> _Shape:
+    order, parent_arc = spanning_forest(ends, node_count)
+    roots, leaves_first = [], []
+    for node in reversed(order):
+        if (arc := parent_arc[node]) < 0 or (pair := ends[arc]) is None:
+            roots.append(node)
+        else:
+            leaves_first.append((node, sum(pair) - node, arc, 1 if pair[0] == node else -1))
     # Send a random 100-bit circulation round each cycle. Two arcs then carry the same amount
     # just if they lie on the same cycles, but for a chance far below that of a hardware fault.
-    draw = random.Random(0).getrandbits
-    mark, marked = [0] * len(ends), [0] * len(supply)
+    draw, in_forest = random.Random(0).getrandbits, set(parent_arc)
+    mark, marked = [0] * len(ends), [0] * node_count
     for arc, pair in enumerate(ends):
         if pair is not None and arc not in in_forest:
             mark[arc] = draw(100)
             marked[pair[0]] -= mark[arc]
             marked[pair[1]] += mark[arc]
-    base, surplus, imbalance = [0.0] * len(ends), list(supply), 0.0
-    for node in reversed(order):
-        arc = parent_arc[node]
-        if arc < 0 or (pair := ends[arc]) is None:
-            imbalance = max(imbalance, abs(surplus[node]))
-            continue
-        outward, parent = (1, pair[1]) if pair[0] == node else (-1, pair[0])
-        base[arc], mark[arc] = outward * surplus[node], outward * marked[node]
-        surplus[parent] += surplus[node]
+    for node, parent, arc, outward in leaves_first:
+        mark[arc] = outward * marked[node]
         marked[parent] += marked[node]
-
     chain, sign = [BRIDGE] * len(ends), [0] * len(ends)
     first_arcs: dict[int, int] = {}
-    offset = [0.0 if abs(flow) < 1e-10 else flow for flow in base]
     for arc, amount in enumerate(mark):
         if amount:
             first = first_arcs.setdefault(abs(amount), arc)
             chain[arc] = len(first_arcs) - 1 if first == arc else chain[first]
             sign[arc] = 1 if amount == mark[first] else -1
-            offset[arc] = base[arc] - sign[arc] * base[first]
-    start = [base[arc] for arc in first_arcs.values()]
-    balances = _balances(ends, chain, sign, start)
-    return FlowSpace(chain, sign, offset, len(first_arcs), balances, imbalance)
+    balances = _balances(ends, chain, sign)
+    return _Shape(roots, leaves_first, chain, sign, list(first_arcs.values()), balances)
 
 
 def spanning_forest(
@@ -142,18 +180,17 @@ def spanning_forest(
 
 
 def _balances(
-    ends: Sequence[tuple[int, int] | None], chain: list[int], sign: list[int], start: list[float]
-) -> list[Balance]:
-    """The node balances that say something, given one balanced value of each chain."""
+    ends: Sequence[tuple[int, int] | None], chain: list[int], sign: list[int]
+) -> list[Terms]:
+    """The left sides of the node balances that say something, each once."""
     at_node: dict[int, dict[int, int]] = {}
     for arc, pair in enumerate(ends):
         if pair is not None and chain[arc] != BRIDGE:
             for node, outward in zip(pair, (1, -1), strict=True):
                 terms = at_node.setdefault(node, {})
                 terms[chain[arc]] = terms.get(chain[arc], 0) + outward * sign[arc]
-    rows = {}
+    rows = []
     for terms in at_node.values():
         if pairs := sorted((c, k) for c, k in terms.items() if k):
-            row = tuple((c, k if pairs[0][1] > 0 else -k) for c, k in pairs)
-            rows[row] = sum(k * start[c] for c, k in row)
-    return list(rows.items())
+            rows.append(tuple((c, k if pairs[0][1] > 0 else -k) for c, k in pairs))
+    return list(dict.fromkeys(rows))

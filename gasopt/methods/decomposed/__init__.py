@@ -1,0 +1,1 @@
+"""The decomposition: reduce the graph, solve the hydraulics, then mix."""

@@ -1,0 +1,1 @@
+"""Programs of linear rows, curves and products, and what can be done with them quickly."""
