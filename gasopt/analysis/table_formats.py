@@ -2,6 +2,7 @@
 
 import csv
 import io
+import textwrap
 from collections.abc import Callable, Iterable
 from itertools import groupby
 from typing import Any
@@ -69,7 +70,7 @@ def as_latex(table: Table, caption: str, partial: str) -> str:
     head = [
         r"\toprule",
         *_latex_groups(columns),
-        line(str(c.heading) for c in columns),
+        " & ".join(map(_latex_heading, columns)) + r" \\",
         r"\midrule",
     ]
     body = [*map(line, rows), r"\bottomrule"]
@@ -119,6 +120,14 @@ def _groups(columns: list[Column]) -> list[tuple[str, int]]:
     if not any(column.group for column in columns):
         return []
     return [(name, len(list(run))) for name, run in groupby(columns, lambda column: column.group)]
+
+
+def _latex_heading(column: Column) -> str:
+    """Broken into short lines, so that wide tables need not shrink as much."""
+    lines = textwrap.wrap(str(column.heading), width=8, break_long_words=False)
+    stacked = r"\\".join(map(latex_text, lines))
+    side = "r" if column.number_format else "l"
+    return stacked if len(lines) == 1 else rf"\shortstack[{side}]{{{stacked}}}"
 
 
 def _latex_groups(columns: list[Column]) -> list[str]:

@@ -3,19 +3,15 @@
 import math
 from collections import defaultdict
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from gasopt.analysis.maps.computed_layout import computed_layout
 from gasopt.network.elements import Network
 
 Point = tuple[float, float]
 
 LABEL_SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
-
-# Kamada-Kawai looks best, but takes quadratic time and memory.
-_MAX_REFINED_NODES = 250
-_PIVOTS = 30
 
 
 def has_coordinates(network: Network) -> bool:
@@ -31,7 +27,7 @@ def node_positions(network: Network) -> dict[str, Point]:
     if has_coordinates(network):
         points = np.array([(node.x, node.y) for node in network.nodes.values()], dtype=float)
     else:
-        points = _computed_layout(network)
+        points = computed_layout(network)
     points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
     _separate(points, radius=0.07 / math.sqrt(len(points)))
     return {name: (x, y) for name, (x, y) in zip(network.nodes, points.tolist(), strict=True)}
@@ -75,50 +71,3 @@ def _separate(points: NDArray[np.float64], radius: float) -> None:
         if len(indices) > 1:
             angles = np.linspace(0, 2 * np.pi, len(indices), endpoint=False)
             points[indices] += radius * np.column_stack([np.cos(angles), np.sin(angles)])
-
-
-def _computed_layout(network: Network) -> NDArray[np.float64]:
-    """Each component on its own, with arcs of about unit length, set in rows."""
-    index = {name: number for number, name in enumerate(network.nodes)}
-    graph = nx.empty_graph(len(index))
-    graph.add_edges_from((index[arc.tail], index[arc.head]) for arc in network.arcs.values())
-    components = sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True)
-    layouts = [_component_layout(graph, nodes) for nodes in components]
-    boxes = [np.ptp(layout, axis=0) + 1.0 for layout in layouts]
-    row_width = 1.3 * math.sqrt(sum(box.prod() for box in boxes))
-    points = np.zeros((len(index), 2))
-    left = top = row_height = 0.0
-    for nodes, layout, (width, height) in zip(components, layouts, boxes, strict=True):
-        if left > 0 and left + width > row_width:
-            left, top, row_height = 0.0, top - row_height, 0.0
-        points[nodes] = layout - layout.min(axis=0) + (left, top - height)
-        left, row_height = left + width, max(row_height, height)
-    return points
-
-
-def _component_layout(graph: nx.Graph, nodes: list[int]) -> NDArray[np.float64]:
-    if len(nodes) == 1:
-        return np.zeros((1, 2))
-    component = graph.subgraph(nodes).copy()
-    points = _pivot_scaling(component, nodes)
-    if len(nodes) <= _MAX_REFINED_NODES:
-        # The jitter parts the leaves of one node, which start at the same place.
-        points += np.random.default_rng(0).normal(0, 0.01 * np.ptp(points), points.shape)
-        refined = nx.kamada_kawai_layout(component, pos=dict(zip(nodes, points, strict=True)))
-        points = np.array([refined[node] for node in nodes])
-    place = dict(zip(nodes, points, strict=True))
-    return points / np.mean([np.linalg.norm(place[u] - place[v]) for u, v in component.edges])
-
-
-def _pivot_scaling(graph: nx.Graph, nodes: list[int]) -> NDArray[np.float64]:
-    """Multidimensional scaling of the distances to a few far-apart nodes (pivot MDS)."""
-    columns, nearest = [], np.full(len(nodes), np.inf)
-    for _ in range(min(_PIVOTS, len(nodes))):
-        hops = nx.single_source_shortest_path_length(graph, nodes[int(nearest.argmax())])
-        columns.append(np.array([hops[node] for node in nodes], dtype=float))
-        nearest = np.minimum(nearest, columns[-1])
-    squared = np.column_stack(columns) ** 2
-    centred = squared - squared.mean(axis=0) - squared.mean(axis=1)[:, None] + squared.mean()
-    vectors, weights, _ = np.linalg.svd(centred, full_matrices=False)
-    points: NDArray[np.float64] = vectors[:, :2] * np.sqrt(weights[:2])
-    return points / np.ptp(points)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patheffects import withStroke
 
 from gasopt.analysis.canvas import INK, MUTED_INK, WARNING, new_figure
@@ -73,8 +73,8 @@ def _draw_arcs(axes: Axes, scene: Scene, colouring: str, radius_pt: float) -> No
 
 
 def _draw_arrows(axes: Axes, scene: Scene, radius_pt: float, points_per_unit: float) -> None:
-    """A chevron on each arc that can hold one; among many short arcs, on the widest."""
-    chevrons, marked_cells = [], set()
+    """An arrowhead on each arc that can hold one; among many short arcs, on the widest."""
+    arrows, marked_cells = [], set()
     for arc in sorted(scene.arcs, key=lambda arc: -arc.width):
         along = np.subtract(arc.head if arc.direction > 0 else arc.tail, arc.position)
         half_length = float(np.hypot(*along))
@@ -86,12 +86,12 @@ def _draw_arrows(axes: Axes, scene: Scene, radius_pt: float, points_per_unit: fl
             marked_cells.add(cell)
             forward = along / half_length * size
             sideways = 0.75 * np.array([-forward[1], forward[0]])
-            tip = arc.position + along * (0.1 if is_line else 0.6) + forward / 2
-            chevrons.append([tip - forward + sideways, tip, tip - forward - sideways])
-    width_pt = 0.3 + radius_pt / 7
-    for colour, line_pt in (("white", 2.2 * width_pt), (INK, width_pt)):
-        lines = LineCollection(chevrons, colors=colour, linewidths=line_pt, capstyle="round")
-        axes.add_collection(lines, autolim=False)
+            tip = arc.position + along * (0.1 if is_line else 0.6) + 0.8 * forward
+            back = tip - 1.6 * forward
+            arrows.append([back + sideways, tip, back - sideways, back + 0.4 * forward])
+    heads = PolyCollection(arrows, facecolors="white", edgecolors=INK, linewidths=radius_pt / 9)
+    heads.set_zorder(2.5)
+    axes.add_collection(heads, autolim=False)
 
 
 def _draw_symbols(axes: Axes, scene: Scene, colouring: str, radius_pt: float) -> None:
@@ -137,6 +137,7 @@ def _draw_labels(axes: Axes, scene: Scene, radius_pt: float, points_per_unit: fl
         for mark in obstacles
         if small or mark.kind in ("source", "compressor")
     ]
+    legend_edge_pt = axes.get_xlim()[1] * points_per_unit + 10
 
     def label(mark: Mark, text: str, gap_pt: float, size_pt: float, colour: str) -> None:
         half = np.array([0.31 * size_pt * len(text), 0.6 * size_pt])
@@ -145,6 +146,8 @@ def _draw_labels(axes: Axes, scene: Scene, radius_pt: float, points_per_unit: fl
             middle = np.multiply(mark.position, points_per_unit) + offset
             low, high = middle - half, middle + half
             boxes = np.reshape(taken, (-1, 4))
+            if high[0] > legend_edge_pt:
+                continue
             if not ((low < boxes[:, 2:]) & (high > boxes[:, :2])).all(axis=1).any():
                 break
         else:

@@ -22,6 +22,8 @@ from gasopt.results.result import Result
 _ZERO_FLOW_M3_PER_S = 1e-3
 _ZERO_PRESSURE_BAR = 1e-3
 _NARROWEST_SCALE = 0.1
+# Of every arc, on a map without flows.
+_PLAIN_WIDTH = 0.15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -157,7 +159,8 @@ def _arc_mark(
     largest_flow_m3_per_s: float,
 ) -> ArcMark:
     values: dict[str, tuple[float | None, float | None]] = dict.fromkeys(COLOURINGS, (None, None))
-    direction, width, state, rise_bar = 0, 0.0, None, 0.0
+    direction, state, rise_bar = 0, None, 0.0
+    width = 0.0 if solution else _PLAIN_WIDTH
     if solution is not None:
         flow = solution.flow_m3_per_s[arc.id]
         tail_bar, head_bar = solution.pressure_bar[arc.tail], solution.pressure_bar[arc.head]

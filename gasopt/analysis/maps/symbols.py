@@ -37,5 +37,6 @@ COLOURINGS = {"pressure": ("Pressure", "bar"), "calorific": ("Calorific value", 
 
 def colour_ramp(colouring: str) -> list[str]:
     """Colours from low to high, even in lightness and without the pale end that fades on white."""
-    colormap = colormaps["viridis" if colouring == "pressure" else "plasma"]
-    return [to_hex(colormap(position)) for position in np.linspace(0.0, 0.9, 64)]
+    # Plasma stops short of the orange that marks active stations.
+    name, end = ("viridis", 0.9) if colouring == "pressure" else ("plasma", 0.68)
+    return [to_hex(colormaps[name](position)) for position in np.linspace(0.0, end, 64)]

@@ -93,11 +93,15 @@ function drawArrow(context, arc, radius, markedCells) {
   markedCells.add(cell);
   const [u, v] = [(end[0] - x) / length, (end[1] - y) / length];
   const size = 0.45 * lineWidth(arc.width, radius) + 0.4 * radius;
-  const at = length * (isLine ? 0.1 : 0.6) + size / 2;
+  const at = length * (isLine ? 0.1 : 0.6) + 0.8 * size;
   const point = (along, across) => [x + u * along - v * across, y + v * along + u * across];
-  const chevron = [point(at - size, 0.75 * size), point(at, 0), point(at - size, -0.75 * size)];
-  strokePath(context, chevron, "#fff", 1 + radius / 3);
-  strokePath(context, chevron, look.ink, 0.5 + radius / 7);
+  const back = at - 1.6 * size;
+  const [left, right] = [point(back, 0.75 * size), point(back, -0.75 * size)];
+  tracePath(context, [left, point(at, 0), right, point(back + 0.4 * size, 0)]);
+  context.closePath();
+  Object.assign(context, { fillStyle: "#fff", strokeStyle: look.ink, lineWidth: radius / 8 });
+  context.fill();
+  context.stroke();
 }
 
 function drawRing(context, position, radius, colour, width) {
@@ -128,7 +132,8 @@ function drawLabels(context, radius) {
       const reach = gap / Math.hypot(u, v);
       return [x + u * (w + reach), y - v * (h + reach), w, h];
     });
-    const free = boxes.find((box) => !taken.some((other) => overlaps(box, other)));
+    const fits = (box) => box[0] > w && box[0] < canvasSize[0] - w;
+    const free = boxes.find((box) => fits(box) && !taken.some((other) => overlaps(box, other)));
     const box = free ?? (always ? boxes[0] : null);
     if (!box) return;
     taken.push(box);
