@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <combinedDecisions xmlns="http://gaslib.zib.de/CombinedDecisions">
   <decisionGroup id="booster_station">
-    <sourceComment>The booster may only run while the twin export line is open.</sourceComment>
+    <sourceComment>The booster may only run while the twin line to the power plant is open.</sourceComment>
     <decision id="booster_running">
       <valve id="twin_valve" value="1"/>
       <compressorStation id="booster" value="1" mode="active"/>
