@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import get_args
 
 from gasopt.errors import InputError
-from gasopt.network.decisions import Decision, DecisionGroup
+from gasopt.network.amend import with_forced_bypasses, with_pipe_limits, without_absent_arcs
+from gasopt.network.decisions import DecisionGroup
 from gasopt.network.elements import Gas, Network, Pipe
 from gasopt.network.instance import Instance, InstanceSettings, Interval, Physics
 from gasopt.network.means import mean_gas
 from gasopt.network.nomination import Nomination
-from gasopt.network.supply import balance, listing, nominated_supply
+from gasopt.network.supply import balance, nominated_supply
 
 _KIND_BY_ROLE = {"entry": "source", "exit": "sink", "innode": "innode"}
+_LARGEST_SCALE = 1e6  # keeps squared flows far from overflow
 
 
 def build_instance(
@@ -24,10 +26,9 @@ def build_instance(
     settings: InstanceSettings,
     decision_groups: Iterable[DecisionGroup] = (),
 ) -> Instance:
-    """The instance. It shares `network` unless the nomination lowers a pipe's pressure limit."""
+    """The instance. It shares `network` unless `operational` has to amend it."""
     validate_instance_settings(settings)
     _require_match(network, nomination)
-    operational = settings.physics == "operational"
     notes: list[str] = []
 
     gases = _source_gases(network, nomination)
@@ -47,12 +48,15 @@ def build_instance(
     calorific = {name: source.calorific_value_mj_per_m3 for name, source in gases.items()}
     mean, tolerance = gas.calorific_value_mj_per_m3, settings.heat_tolerance
     heat_bounds = ((1 - tolerance) * mean, (1 + tolerance) * mean)
-    groups = _without_absent_arcs(network, tuple(decision_groups), notes) if operational else ()
+    groups: tuple[DecisionGroup, ...] = ()
+    if settings.physics == "operational":
+        groups = without_absent_arcs(network, tuple(decision_groups), notes)
+        network = with_pipe_limits(with_forced_bypasses(network, groups, notes), nomination)
     files = {"network": network.file, "nomination": Path(nomination.file).name}
 
     return Instance(
         name=nomination.name,
-        network=_with_pipe_limits(network, nomination) if operational else network,
+        network=network,
         settings=settings,
         gas=gas,
         supply_m3_per_s=supply,
@@ -80,6 +84,8 @@ def validate_instance_settings(settings: InstanceSettings) -> None:
     for name in ("heat_tolerance", "imbalance_tolerance_m3_per_s", "slack"):
         if not 0 <= (value := getattr(settings, name)) < math.inf:
             raise InputError(f"{name} must be zero or a positive number, not {value}")
+    if settings.scale > _LARGEST_SCALE:
+        raise InputError(f"scale must be at most {_LARGEST_SCALE:g}, not {settings.scale:g}")
     if not 0 <= settings.calorific_spread < 1:
         raise InputError(f"calorific_spread must lie in [0, 1), not {settings.calorific_spread}")
 
@@ -153,36 +159,3 @@ def _pressure_bounds(
             raise _error(nomination, f"node {name}", request.line, cause)
         bounds[name] = (min(lower, upper), upper)
     return bounds
-
-
-def _without_absent_arcs(
-    network: Network, groups: tuple[DecisionGroup, ...], notes: list[str]
-) -> tuple[DecisionGroup, ...]:
-    """An arc that does not exist is as good as closed."""
-    absent = {
-        switch
-        for group in groups
-        for decision in group.decisions
-        for switch in decision.switches
-        if switch.arc not in network.arcs and not switch.is_open
-    }
-    if not absent:
-        return groups
-    names = listing(list({switch.arc for switch in absent}))
-    notes.append(f"The decisions close elements that the network does not have: {names}.")
-
-    def trimmed(decision: Decision) -> Decision:
-        switches = tuple(switch for switch in decision.switches if switch not in absent)
-        return replace(decision, switches=switches)
-
-    return tuple(replace(group, decisions=tuple(map(trimmed, group.decisions))) for group in groups)
-
-
-def _with_pipe_limits(network: Network, nomination: Nomination) -> Network:
-    lowered = {
-        name: replace(pipe, pressure_max_bar=limit.pressure_max_bar)
-        for name, limit in nomination.pipes.items()
-        if isinstance(pipe := network.arcs[name], Pipe)
-        and limit.pressure_max_bar < pipe.pressure_max_bar
-    }
-    return replace(network, arcs=network.arcs | lowered) if lowered else network
