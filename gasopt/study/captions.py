@@ -1,24 +1,43 @@
 """What the report shows, and under which heading."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from gasopt.analysis.outputs import LAW_PLOTS, PROFILES, TABLES
 
-_MAP = "The best result for one instance, coloured by {}. Line widths show flows."
 
-# By file name: heading and caption.
-REPORTED = {
-    **{name: ("Tables", caption) for name, caption in TABLES.items() if name.endswith(".html")},
-    "runs.csv": ("Tables", "One row per solve. All other tables and the profiles come from it."),
-    **{f"{stem}.png": ("Performance profiles", caption) for stem, caption in PROFILES.items()},
-    **{f"{stem}.png": ("Pressure-loss laws", caption) for stem, caption in LAW_PLOTS.items()},
-    "map_pressure.png": ("Maps", _MAP.format("pressure")),
-    "map_calorific.png": ("Maps", _MAP.format("calorific value")),
-    "map.html": ("Maps", "The same result as an interactive page."),
-    "provenance.html": ("Provenance", "Machine, versions, configuration and input checksums."),
+class Caption(NamedTuple):
+    """`kind` names the file in workflow/report/ that says how to read such an output."""
+
+    kind: str
+    text: str
+
+    @property
+    def heading(self) -> str:
+        """The section of the report."""
+        return _HEADINGS[self.kind]
+
+
+_HEADINGS = {
+    "table": "Tables",
+    "profile": "Performance profiles",
+    "law": "Pressure-loss laws",
+    "map": "Maps",
+    "provenance": "Provenance",
+}
+
+_BY_FILE_NAME = {
+    **{name: Caption("table", text) for name, text in TABLES.items() if name.endswith(".html")},
+    "runs.csv": Caption("table", "One row per solve, from which all tables and profiles are made."),
+    **{f"{stem}.png": Caption("profile", text) for stem, text in PROFILES.items()},
+    **{f"{stem}.png": Caption("law", text) for stem, text in LAW_PLOTS.items()},
+    "map_pressure.png": Caption("map", "Pressures and flows of one instance."),
+    "map_calorific.png": Caption("map", "Calorific values and flows of one instance."),
+    "map.html": Caption("map", "The same as an interactive page."),
+    "provenance.html": Caption("provenance", "Machine, versions, config and input checksums."),
 }
 
 
-def caption_of(path: str) -> tuple[str, str] | None:
-    """The heading and caption of an output, or None if the report leaves it out."""
-    return REPORTED.get(Path(path).name)
+def caption_of(path: str) -> Caption | None:
+    """None if the report leaves the output out."""
+    return _BY_FILE_NAME.get(Path(path).name)

@@ -72,7 +72,7 @@ def _check_solvers(study: Study, solvers: list[str]) -> None:
     for solver in solvers:
         load_solver(solver).version()
     threads = study.config.threads
-    if study.workflow.local_exec and threads > study.workflow.cores:
+    if threads > study.workflow.cores:
         cause = f"each solve asks for {threads}, but --cores is {study.workflow.cores}"
         raise InputError(cause, element="threads")
 

@@ -47,7 +47,9 @@ class Study:
             self.summaries = Summaries(self.plan)
             if workflow.is_main_process:
                 self._check()
-        workflow.configfiles[:] = files  # for the report
+        # For the report, and for rules that a user adds.
+        workflow.configfiles[:] = files
+        workflow.config.update(self.config.model_dump())
         self.layout = self.plan.layout
         self.runtime_minutes = runtime_minutes(self.config)
 
@@ -103,12 +105,15 @@ class Study:
 
     def reported(self, paths: list[str]) -> list[str]:
         """The outputs, with those that belong in the report marked."""
-        template = str(Path(str(self.workflow.basedir), "workflow", "report", "caption.rst"))
         marked = []
         for path in paths:
             if caption := caption_of(path):
-                labels = {"name": Path(path).stem, "caption": caption[1]}
-                path = report(path, caption=template, category=caption[0], labels=labels)
+                path = report(
+                    path,
+                    caption=f"../report/{caption.kind}.rst",
+                    category=caption.heading,
+                    labels={"name": Path(path).stem, "caption": caption.text},
+                )
             marked.append(path)
         return marked
 

@@ -1,4 +1,25 @@
+# The jobs' environment under --use-conda. gasopt itself is the copy beside the Snakefile.
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
-  - python =3.11
+  - python >=3.11
+  - pip
+  # From PyPI, as in pyproject.toml: those wheels bring SCIP and Ipopt with them.
+  - pip:
+      - casadi>=3.7
+      - jinja2>=3.1
+      - lxml>=5
+      - markupsafe>=2
+      - matplotlib>=3.9
+      - networkx>=3.3
+      - numpy>=2
+      - pandas>=3
+      - pydantic>=2.8
+      - pyomo>=6.11
+      - pyscipopt>=6.3
+      - pyyaml>=6
+      - scipy>=1.14
+      - seaborn>=0.13
+      - tenacity>=9
+      - tqdm>=4.66

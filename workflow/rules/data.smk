@@ -4,11 +4,11 @@ checkpoint fetch:
         f"{DOWNLOADS}/{{file}}",
     log:
         layout.log("fetch", "{file}"),
+    wildcard_constraints:
+        file="|".join(map(re.escape, REMOTES)),
     localrule: True
     conda:
         ENVIRONMENT
-    wildcard_constraints:
-        file="|".join(map(re.escape, REMOTES)),
     params:
         job=study.command(plan.fetch),
     shell:

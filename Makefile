@@ -1,0 +1,52 @@
+PYTHON ?= python3
+# Passed on, as in: make run ARGS="--configfile config/gaslib-582.yaml"
+ARGS ?=
+
+BIN := .venv/bin
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
+# pandapipes, which the tests compare with, needs an older pandas and so its own environment.
+PANDAPIPES := .venv-pandapipes
+PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+	--no-header --no-annotate --extra cluster
+
+.PHONY: run test setup lint format pins
+
+run: .venv/.runtime-installed
+	$(BIN)/snakemake --cores all $(ARGS)
+
+test: setup $(PANDAPIPES)/.installed
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadgroup $(ARGS)
+
+setup: .venv/.tools-installed
+
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+format: setup
+	$(BIN)/ruff format
+	$(BIN)/snakefmt Snakefile workflow
+
+# After a change of dependencies. Keeps present versions unless ARGS=--upgrade.
+pins: setup
+	$(PIN) --extra gurobi --extra dev --output-file requirements-dev.txt $(ARGS)
+	$(PIN) --constraint requirements-dev.txt --output-file requirements.txt
+
+.venv/.runtime-installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("gasopt needs Python 3.11 or newer: make PYTHON=/path/to/python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python $(PIP_INSTALL) --requirement requirements.txt
+	$(BIN)/python $(PIP_INSTALL) --no-deps --editable .
+	touch $@
+
+.venv/.tools-installed: .venv/.runtime-installed requirements-dev.txt
+	$(BIN)/python $(PIP_INSTALL) --requirement requirements-dev.txt
+	touch $@
+
+$(PANDAPIPES)/.installed: tests/physics/pandapipes-requirements.txt
+	test -x $(PANDAPIPES)/bin/pip || $(PYTHON) -m venv $(PANDAPIPES)
+	$(PANDAPIPES)/bin/python $(PIP_INSTALL) --no-compile --requirement $<
+	touch $@

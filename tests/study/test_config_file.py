@@ -1,0 +1,130 @@
+import re
+
+import pytest
+
+from gasopt.errors import InputError
+from gasopt.formulations.recipe import Recipe
+from gasopt.formulations.variants import VARIANTS
+from gasopt.study.config import StudyConfig
+from gasopt.study.config_file import load_config
+from gasopt.study.runs import Run, planned_runs
+from tests.support.study import ROOT
+
+TEXT = "# Größe\nnetwork: Zürich Süd.net\ntime_limit_s: 7\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, **overrides):
+        (tmp_path / "mine.yaml").write_text(f"network: x.net\n{text}\n")
+        return load_config([tmp_path / "mine.yaml"], overrides)
+
+    return load
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r", "\t\n"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1"]
+)
+def test_encodings_and_line_ends(tmp_path, encoding, newline):
+    file = tmp_path / "my study.yaml"
+    file.write_bytes(TEXT.replace("\n", newline).encode(encoding))
+    assert load_config([file]) == StudyConfig(
+        name="my study", network="Zürich Süd.net", time_limit_s=7
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("timelimit: 5", "timelimit: unknown key; did you mean time_limit_s?"),
+        ("time_limit_s: -1", "time_limit_s: input should be greater than 0"),
+        ("time_limit_s: .inf", "time_limit_s: input should be a valid number"),
+        ("time_limit_s: 1:30", "got '1:30'"),
+        ("scale: nan", "scale: input should be a finite number"),
+        ("scale: 0,95", "got '0,95'"),
+        ("count: 2.5", "count: input should be a valid integer"),
+        ("count: yes", "count: input should be a valid integer"),
+        ("presolve: maybe", "presolve: input should be a valid boolean"),
+        ("physics: real", "physics: input should be 'published', 'connected' or 'operational'"),
+        ("solver: cplex", "unknown solver 'cplex'; choose from scip"),
+        ("solver: [scip, scip]", "solver: 'scip' is listed twice"),
+        ("solver: {scip: 'nlp-*'}", "solver: no solver is paired with minlp-sqrt"),
+        ("solver: {scip: ['*', nlp-typo]}", "scip is paired with unknown variant 'nlp-typo'"),
+        ("solver_options: {scip: {a: [1]}}", "solver_options.scip.a: expected a number"),
+        ("variants: [nlp-typo]", "variants: unknown variant 'nlp-typo'; choose from"),
+        ("variants: []", "variants: list should have at least 1 item"),
+        ("seeds: [1, 1]", "seeds: 1 is listed twice"),
+        ("name: ../elsewhere", "name: '../elsewhere' cannot name a folder"),
+        ("custom_variants: {a: {splitting: discrete, loss: x}}", "unknown pressure_loss part 'x'"),
+        ("custom_variants: {a: {splitting: discrete}}", "a.loss: this key is required"),
+        ("custom_variants: {a: {splitting: discrete, loss: fs, cut: x}}", "did you mean cuts?"),
+        ("custom_variants: {nlp-fs: {splitting: discrete, loss: fs}}", "is a built-in variant"),
+        ("custom_variants: {a b: {splitting: discrete, loss: fs}}", "'a b' must start with"),
+        ("network: y.net", "the key 'network' appears twice"),
+        ("\tscale: 1", "not valid YAML"),
+    ],
+)
+def test_mistakes_are_named_with_file_and_line(load, text, expected):
+    with pytest.raises(InputError) as caught:
+        load(text)
+    assert "mine.yaml:2: " in str(caught.value)
+    assert expected in str(caught.value)
+
+
+@pytest.mark.parametrize("content", [b"", b"- a list", b"PK\x03\x04\x00\x81", None])
+def test_files_that_are_no_config(tmp_path, content):
+    if content is not None:
+        (tmp_path / "mine.yaml").write_bytes(content)
+    with pytest.raises(InputError, match=r"mine\.yaml"):
+        load_config([tmp_path / "mine.yaml"])
+
+
+def test_names_that_yaml_would_read_as_something_else(load):
+    assert load("instances: [2011-11-01, 010, no, 1.10]").instances == [
+        "2011-11-01",
+        "010",
+        "no",
+        "1.10",
+    ]
+
+
+def test_solver_options_get_their_types(load):
+    options = load("solver_options: {scip: {a: 1e-6, b: 3, c: false, d: word}}").solver_options
+    assert repr(options) == repr({"scip": {"a": 1e-6, "b": 3, "c": False, "d": "word"}})
+
+
+def test_an_override_replaces_the_whole_key(load):
+    config = load(
+        "variants: nlp-fs\nsolver: {ipopt: nlp-fs}", solver={"scip": "*"}, seeds=["1", "2"]
+    )
+    assert planned_runs(config) == [Run("nlp-fs", "scip", 1), Run("nlp-fs", "scip", 2)]
+    with pytest.raises(InputError, match="--config: count: expected a number, got true"):
+        load("", count=True)
+
+
+def test_custom_variants_join_the_default_list(load):
+    config = load("custom_variants: {mine: {splitting: discrete, loss: fs, cuts: mccormick}}")
+    assert config.variants == [*VARIANTS, "mine", "decomposed"]
+    assert config.recipe("mine") == Recipe("discrete", "fs", ("mccormick",))
+
+
+def test_the_shipped_studies():
+    configs = {file.stem: load_config([file]) for file in (ROOT / "config").glob("*.yaml")}
+    paper, on_scip = configs["paper"], configs["paper-scip"]
+    assert (len(paper.instances), len(paper.variants), list(paper.solver)) == (100, 10, ["baron"])
+    assert (paper.scale, paper.physics, paper.time_limit_s) == (0.95, "published", 3600)
+    assert not paper.presolve and not paper.start
+    assert on_scip.instances == paper.instances
+    assert on_scip.variants == [*paper.variants, "decomposed"]
+    pairs = {
+        (run.solver, run.variant.split("-")[0]) for run in planned_runs(configs["local-vs-global"])
+    }
+    assert pairs == {("ipopt", "nlp"), ("scip", "minlp")}
+
+
+def test_the_readme_lists_every_key_and_study():
+    readme = (ROOT / "config" / "README.md").read_text()
+    listed = set(re.findall(r"^\| `([\w.-]+)` \|", readme, flags=re.MULTILINE))
+    studies = {file.name for file in (ROOT / "config").glob("*.yaml")}
+    assert listed == set(StudyConfig.model_fields) | studies
