@@ -23,6 +23,10 @@ class Affine(NamedTuple):
     scale: float = 1.0
     shift: float = 0.0
 
+    def at(self, x: Vector) -> float:
+        """Its value at a point."""
+        return self.scale * x.item(self.column) + self.shift
+
 
 class Row(NamedTuple):
     """low ≤ Σ coefficient·x[column] ≤ high."""

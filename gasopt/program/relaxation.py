@@ -31,15 +31,28 @@ class Relaxation:
 
     def bound(self) -> float:
         """A lower bound on the cost; infinite if the relaxation is empty."""
+        bound = self._solve(self.upper)
+        self.point = point_of(self._highs) if math.isfinite(bound) else None
+        return bound
+
+    def bound_without(self, binaries: list[int]) -> float:
+        """The bound if those binaries were zero."""
+        columns, upper = np.array(binaries, dtype=np.int32), self.upper.copy()
+        upper[columns] = 0.0
+        self._highs.changeColsBounds(len(columns), columns, self.lower[columns], upper[columns])
+        bound = self._solve(upper)
+        self._highs.changeColsBounds(len(columns), columns, self.lower[columns], self.upper[columns])
+        return bound
+
+    def _solve(self, upper: Vector) -> float:
         self._highs.run()
         if self._highs.getModelStatus() == OPTIMAL:
-            self.point = point_of(self._highs)
-            return float(self.arrays.cost @ self.point)
-        if self._highs.getModelStatus() == INFEASIBLE and self._is_proved_empty():
+            return float(self._highs.getObjectiveValue())
+        if self._highs.getModelStatus() == INFEASIBLE and self._is_proved_empty(upper):
             return math.inf
         return -math.inf
 
-    def _is_proved_empty(self) -> bool:
+    def _is_proved_empty(self, upper: Vector) -> bool:
         """Check HiGHS's Farkas ray, so that its word alone removes no point."""
         _, has_ray, ray = self._highs.getDualRay()
         if not has_ray:
@@ -51,7 +64,7 @@ class Relaxation:
         column = np.repeat(np.arange(lp.num_col_), np.diff(entries.start_))
         terms = weight[np.array(entries.index_, dtype=int)] * entries.value_
         combined = np.bincount(column, terms, lp.num_col_)
-        return bool(combined @ np.where(combined > 0, self.upper, self.lower) < needed)
+        return bool(combined @ np.where(combined > 0, upper, self.lower) < needed)
 
     def tighten(self, columns: Any, deadline: float) -> None:
         """After `bound`: minimise and maximise each column, and narrow the box in place."""
