@@ -151,7 +151,9 @@ def _convert_exit_power(
 
 
 def _note_unusual_flows(network: Network, supply: Mapping[str, float], notes: list[str]) -> None:
-    feeding, taking, outside = [], [], []
+    feeding: list[str] = []
+    taking: list[str] = []
+    outside: list[str] = []
     for name, value in supply.items():
         if not value:
             continue

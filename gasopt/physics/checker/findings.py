@@ -51,7 +51,7 @@ class Findings:
     ) -> None:
         """`limit` for one amount per element."""
         sizes = np.broadcast_to(tolerance.size + widening, amounts.shape)
-        for index in np.flatnonzero(~(amounts <= sizes)):
+        for index in np.flatnonzero(~(amounts <= sizes)).tolist():
             widened = Tolerance(sizes[index], tolerance.unit)
             self.limit(rule, elements[index], amounts[index], widened)
 

@@ -90,7 +90,7 @@ def _column(
     column = np.array(
         [value if isinstance(value, float | Real) else np.nan for value in given], float
     )
-    for index in np.flatnonzero(~np.isfinite(column)):
+    for index in np.flatnonzero(~np.isfinite(column)).tolist():
         if not (nullable and given[index] is None):
             findings.fail(f"{what} is missing or not finite", ids[index])
     if len(values) > len(ids):
