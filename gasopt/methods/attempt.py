@@ -30,6 +30,7 @@ class Attempt:
         self.bound_bar = 0.0
         self.message = ""
         self.failed = False
+        self.solver_runs = 0
         self.rejection = ""
         self.model_size: ModelSize | None = None
         self.seconds_by_part = dict.fromkeys(("presolve", "start", "build", "solve"), 0.0)
@@ -77,7 +78,7 @@ class Attempt:
         report = check_solution(self.instance, solution, self._law)
         if not report.passed:
             self.rejection = str(report.violations[0])
-        elif self.solution is None or solution.objective_bar < self.solution.objective_bar:
+        elif self.solution is None or solution.objective_bar < self.solution.objective_bar - 1e-6:
             self.solution, self.check, self.found_by = solution, report, found_by
         return report
 

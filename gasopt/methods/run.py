@@ -11,14 +11,11 @@ from pathlib import Path
 
 from gasopt.errors import InputError
 from gasopt.methods.attempt import Attempt
-from gasopt.methods.settings import SolveSettings
+from gasopt.methods.settings import EXPLAINER_MODULE, SolveSettings
 from gasopt.methods.validate import checker_law, validate_settings
 from gasopt.network.instance import Instance
 from gasopt.results.result import Result
 from gasopt.solvers.registry import load_solver
-
-# Loaded by name, so that an edit to it re-solves no study.
-_EXPLAINER = "gasopt.methods.explain.explain"
 
 
 def solve_instance(instance: Instance, settings: SolveSettings) -> Result:
@@ -42,7 +39,7 @@ def solve_instance(instance: Instance, settings: SolveSettings) -> Result:
     explanation, seconds_by_part = None, dict(attempt.seconds_by_part)
     if status == "infeasible" and settings.explain:
         started = time.perf_counter()
-        explanation = importlib.import_module(_EXPLAINER).explain(instance, settings)
+        explanation = importlib.import_module(EXPLAINER_MODULE).explain(instance, settings)
         seconds_by_part["explain"] = time.perf_counter() - started
     return Result(
         status=status,
@@ -53,6 +50,7 @@ def solve_instance(instance: Instance, settings: SolveSettings) -> Result:
         explanation=explanation,
         message=attempt.message,
         found_by=attempt.found_by,
+        solver_runs=attempt.solver_runs,
         seconds_by_part=seconds_by_part,
         model_size=attempt.model_size,
         peak_memory_mb=_peak_memory_mb(),

@@ -7,6 +7,8 @@ from gasopt.formulations.recipe import Recipe
 
 DECOMPOSED = "decomposed"
 LAWS = ("sqrt", "fs", "pkr")
+# Loaded by name, so that an edit to it re-solves only the studies that ask for explanations.
+EXPLAINER_MODULE = "gasopt.methods.explain.explain"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,4 +50,4 @@ class SolveSettings:
         """The modules that a solve loads by name; it reaches all others by import statements."""
         parts = [] if self.recipe is None else self.recipe.modules()
         solver = f"gasopt.solvers.{self.solver.replace('-', '_')}"
-        return [self.method_module, solver, *parts]
+        return [self.method_module, solver, *parts, *[EXPLAINER_MODULE] * self.explain]

@@ -40,7 +40,14 @@ def solve(attempt: Attempt) -> None:
         warm_start=attempt.solution is not None or (settings.start and not solver.is_global),
         tightened=settings.presolve,
     )
+    attempt.solver_runs += 1
     outcome = run_solver(solver, variant.model, options)
+    if outcome.termination == "infeasible" and settings.presolve:
+        # A solver's own presolve can lose the only points. The paper's setup takes its word.
+        attempt.solver_runs += 1
+        second = replace(options, time_limit_s=attempt.seconds_left, alternative=True)
+        outcome = run_solver(solver, variant.model, second)
+        outcome = replace(outcome, message=f"{outcome.message}, in a second run")
     attempt.message, attempt.failed = outcome.message, outcome.termination == "error"
     if outcome.termination == "infeasible":
         attempt.bound_bar = math.inf

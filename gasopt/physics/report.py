@@ -14,6 +14,8 @@ class Violation:
     unit: str
 
     def __str__(self) -> str:
+        if not self.unit:  # a missing value or an illegal state has no size
+            return f"{self.element}: {self.rule}"
         return (
             f"{self.element}: {self.rule} is off by {self.amount:.4g} {self.unit} "
             f"(tolerance {self.tolerance:g})"

@@ -1,6 +1,6 @@
 """Local search by successive linear programs: Newton's method that respects bounds."""
 
-import os, time
+import time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from gasopt.program.program import Arrays, Vector
 # In bar² for curves: a hundredth of the checker's tolerance even at 1 bar.
 FEASIBLE_RESIDUAL = 2e-5
 # The price of breaking a linearised equation by one unit, well above any gain from it.
-_PENALTY = 20.0
+PENALTY = 20.0
 # The price of a step, which picks the nearest of equally good points.
 _STEP_COST = 1e-6
 _STALLED = 2e-5
@@ -32,8 +32,8 @@ def local_search(
     upper: Vector,
     start: Vector,
     deadline: float,
-    *,
     good_enough: float = 0.0,
+    *,
     iterations: int = 40,
     radius: float = 1e3,
 ) -> LocalPoint | None:
@@ -94,42 +94,6 @@ def linearised(
     rows.add(x[moving], x[moving], (moving, 1.0), (extra[4], 1.0), (extra[5], -1.0))
 
     breaks = sum(counts[:4])
-    cost = np.r_[arrays.cost, np.full(breaks, _PENALTY), np.full(2 * len(moving), _STEP_COST)]
+    cost = np.r_[arrays.cost, np.full(breaks, PENALTY), np.full(2 * len(moving), _STEP_COST)]
     highest = np.r_[upper, np.full(breaks, np.inf), limit, limit]
     return rows.program(cost, np.r_[lower, np.zeros(sum(counts))], highest, binaries)
-
-
-def switching_search(
-    arrays: Arrays, lower: Vector, upper: Vector, start: Vector, deadline: float, rounds: int = 6
-) -> LocalPoint | None:
-    """Alternate between the best binaries for the tangent program and the best point for those."""
-    x, best, best_merit, tried = np.clip(start, lower, upper), None, np.inf, set()
-    free = arrays.binaries[lower[arrays.binaries] < upper[arrays.binaries]]
-    if not len(free):
-        return local_search(arrays, lower, upper, x, deadline)
-    for _ in range(rounds):
-        highs = linearised(arrays, lower, upper, x, np.full(len(arrays.nonlinear_columns), 1e3), free)
-        highs.setOptionValue("time_limit", max((deadline - time.monotonic()) / 2, 0.0))
-        highs.setOptionValue("mip_rel_gap", 0.02)
-        highs.setOptionValue("mip_abs_gap", 0.005)
-        t=time.time()
-        highs.run()
-        if not highs.getSolution().value_valid:
-            break
-        x = point_of(highs)[: len(x)]
-        low, high = lower.copy(), upper.copy()
-        low[free] = high[free] = x[free] > 0.5
-        if low[free].tobytes() in tried:
-            break
-        tried.add(low[free].tobytes())
-        t1=time.time()
-        if (point := local_search(arrays, low, high, x, deadline)) is None:
-            break
-        x = point.x
-        merit = arrays.cost @ x + _PENALTY * arrays.residuals(x).sum()
-        if os.environ.get('DBG'): print(f'      milp {t1-t:.2f} {highs.getObjectiveValue():.3f} slp {time.time()-t1:.2f} {merit:.3f} {point.is_feasible}',flush=True)
-        if point.is_feasible:
-            return point
-        if merit < best_merit:
-            best, best_merit = point, merit
-    return best

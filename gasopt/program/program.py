@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from gasopt.program.curve import Curve
+from gasopt.results.result import ModelSize
 
 Vector = NDArray[np.float64]
 Terms = Iterable[tuple[int, float]]
@@ -96,6 +97,16 @@ class Program:
         """The least and greatest value."""
         a, b = form.scale * self.lower[form.column], form.scale * self.upper[form.column]
         return min(a, b) + form.shift, max(a, b) + form.shift
+
+    def size(self) -> ModelSize:
+        """How many free columns and constraints there are."""
+        nonlinear = len(self.curves) + len(self.products)
+        return ModelSize(
+            variables=sum(low < high for low, high in zip(self.lower, self.upper, strict=True)),
+            binaries=len(self.binaries),
+            constraints=len(self.rows) + nonlinear,
+            nonlinear_constraints=nonlinear,
+        )
 
     @cached_property
     def arrays(self) -> "Arrays":

@@ -41,7 +41,9 @@ class Relaxation:
         upper[columns] = 0.0
         self._highs.changeColsBounds(len(columns), columns, self.lower[columns], upper[columns])
         bound = self._solve(upper)
-        self._highs.changeColsBounds(len(columns), columns, self.lower[columns], self.upper[columns])
+        self._highs.changeColsBounds(
+            len(columns), columns, self.lower[columns], self.upper[columns]
+        )
         return bound
 
     def _solve(self, upper: Vector) -> float:
@@ -100,7 +102,9 @@ def relaxed_rows(arrays: Arrays, lower: Vector, upper: Vector) -> Rows:
     start, end = arrays.argument_ranges(lower, upper)
     unbounded, play = np.full(len(start), math.inf), arrays.slack + MARGIN
     for side in (1, -1):  # the curves are odd, so an under-estimate turned round lies over them
-        for slope, intercept in _lines_under(arrays.curve, *((start, end), (-end, -start))[side < 0]):
+        for slope, intercept in _lines_under(
+            arrays.curve, *((start, end), (-end, -start))[side < 0]
+        ):
             limit = side * (intercept - play) + slope * arrays.shift - arrays.constant
             low, high = (limit, unbounded) if side > 0 else (-unbounded, limit)
             rows.add(low, high, (arrays.argument, -slope * arrays.scale), matrix=arrays.curve_rows)

@@ -43,6 +43,8 @@ class Result:
     message: str = ""
     # The step that produced the solution: "newton", "local search" or a solver's name.
     found_by: str | None = None
+    # How often the chosen solver was started; never, if the steps before it decided.
+    solver_runs: int = 0
     # Wall time of "presolve", "start", "build" and "solve", which add up to `seconds`,
     # and of "explain", which does not count.
     seconds_by_part: dict[str, float] = field(default_factory=dict)

@@ -19,6 +19,12 @@ _TERMINATIONS: dict[str, Termination] = {
     "unbounded": "error",
     "unknown": "error",
 }
+_MESSAGES = {
+    "optimal": "SCIP closed the gap",
+    "gaplimit": "SCIP closed the gap",
+    "infeasible": "SCIP found that no point exists",
+    "timelimit": "SCIP reached the time limit",
+}
 
 
 @cache
@@ -71,7 +77,7 @@ def solve(model: Model, options: SolverOptions, folder: Path) -> Outcome:
         termination=_TERMINATIONS.get(scip.getStatus(), "stopped"),
         has_point=has_point,
         bound=None if scip.isInfinity(abs(bound)) else bound,
-        message=f"SCIP status {scip.getStatus()}",
+        message=_MESSAGES.get(scip.getStatus(), f"SCIP stopped with status {scip.getStatus()}"),
     )
 
 
@@ -83,7 +89,7 @@ def _configure(scip: Any, options: SolverOptions, folder: Path) -> None:
     scip.setParam("limits/gap", options.relative_gap)
     scip.setParam("lp/threads", 1)
     scip.setParam("parallel/maxnthreads", options.threads)
-    scip.setParam("randomization/randomseedshift", options.seed + options.alternative)
+    scip.setParam("randomization/randomseedshift", options.seed)
     scip.setParam("misc/catchctrlc", False)
     if options.tightened:
         scip.setParam("propagating/obbt/freq", -1)

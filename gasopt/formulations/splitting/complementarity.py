@@ -21,8 +21,7 @@ def add_constraints(model: Model, data: ModelData) -> None:
     mu1 = model.backward_multiplier = pyo.Var(model.arcs, domain=pyo.NonNegativeReals)
     mu2 = model.forward_multiplier = pyo.Var(model.arcs, domain=pyo.NonNegativeReals)
     if data.presolved:
-        for a in data.arcs:
-            beta[a].setub(data.forward_max(a))
+        _bound_split(model, data)
 
     model.multiplier_sum = pyo.Constraint(
         model.arcs, rule=lambda _, a: beta[a] + EPSILON - mu1[a] - mu2[a] == 0
@@ -42,6 +41,18 @@ def add_constraints(model: Model, data: ModelData) -> None:
     model.head_propagation = pyo.Constraint(
         model.arcs, rule=lambda _, a: (node[data.head[a]] - arc[a]) * (beta[a] - q[a]) == 0
     )
+
+
+def _bound_split(model: Model, data: ModelData) -> None:
+    """Pass the flow's bounds on to β = max(q, 0) and the multipliers, which have none."""
+    model.forward_chord = pyo.ConstraintList()
+    for a in data.arcs:
+        low, high, beta = data.flow_min[a], data.flow_max[a], model.forward_flow[a]
+        beta.setub(data.forward_max(a))
+        model.forward_multiplier[a].setub(data.forward_max(a) + EPSILON)
+        model.backward_multiplier[a].setub(EPSILON)
+        if low <= 0 < high:
+            model.forward_chord.add(beta <= high * (model.flow[a] - low) / (high - low))
 
 
 def mass_flow(model: Model, data: ModelData, arc: int) -> MassFlow:

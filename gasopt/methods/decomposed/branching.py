@@ -1,7 +1,7 @@
-"""How to split a part that no longer tightens."""
+"""Where to split a part."""
 
+import math
 from typing import NamedTuple
-import os
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from gasopt.methods.decomposed.rounding import FITS_BAR, group_misfits_bar, misf
 from gasopt.program.program import Vector
 from gasopt.program.relaxation import Relaxation
 
-_CANDIDATES = int(os.environ.get('CAND',8))
-_LEAST_GAIN_BAR = float(os.environ.get('LG',0.01))
+_CANDIDATES = 8
+_LEAST_GAIN_BAR = 0.01
 
 
 class Split(NamedTuple):
@@ -22,27 +22,29 @@ class Split(NamedTuple):
     second: list[int]
 
 
-def doubtful_switches(compiled: CoreProgram, x: Vector) -> list[Split]:
+def doubtful_switches(compiled: CoreProgram, x: Vector, upper: Vector) -> list[Split]:
     """A split for each arc or group that fits none of its choices, the worst first."""
-    misfits, splits = misfits_bar(compiled, x), []
+    hydraulics, misfits, splits = compiled.core.hydraulics, misfits_bar(compiled, x), []
+
+    def consider(columns: list[int], misfit: list[float], preference: list[float]) -> None:
+        """Set the preferred choice against the rest."""
+        left = [k for k, column in enumerate(columns) if upper[column] > 0.5]
+        if len(left) > 1 and (least_bar := min(misfit[k] for k in left)) > FITS_BAR:
+            alone = max(left, key=preference.__getitem__)
+            rest = [columns[k] for k in left if k != alone]
+            splits.append(Split(least_bar, rest, [columns[alone]]))
+
     for arc, misfit in misfits.items():
-        if min(misfit) > FITS_BAR:
-            columns, hydraulics = compiled.mode_columns[arc], compiled.core.hydraulics
-            tail, head = (compiled.pressure(node).at(x) for node in hydraulics.ends[arc])
-            # Modes that pass gas lie close together, so a rise sets them against "closed".
-            states = [mode.state for mode in hydraulics.modes[arc]]
-            alone = states.index("closed") if "closed" in states and tail < head else -1
-            splits.append(_one_against_rest(min(misfit), columns, columns[alone]))
+        tail, head = (compiled.pressure(node).at(x) for node in hydraulics.ends[arc])
+        # Modes that pass gas lie close together, so a rise sets them against "closed".
+        modes = enumerate(hydraulics.modes[arc])
+        preference = [math.inf if m.state == "closed" and tail < head else k for k, m in modes]
+        consider(compiled.mode_columns[arc], misfit, preference)
     if not splits:
         for group, misfit in group_misfits_bar(compiled, x, misfits).items():
-            if min(misfit) > FITS_BAR:
-                columns = compiled.option_columns[group]
-                splits.append(_one_against_rest(min(misfit), columns, max(columns, key=x.item)))
+            columns = compiled.option_columns[group]
+            consider(columns, misfit, x[columns].tolist())
     return sorted(splits, reverse=True)
-
-
-def _one_against_rest(misfit_bar: float, columns: list[int], alone: int) -> Split:
-    return Split(misfit_bar, [column for column in columns if column != alone], [alone])
 
 
 def strongest(
@@ -61,6 +63,7 @@ def strongest(
 def loosest_column(compiled: CoreProgram, x: Vector, lower: Vector, upper: Vector) -> int | None:
     """The column whose curves the relaxed point breaks most."""
     arrays = compiled.program.arrays
-    broken = np.bincount(np.r_[arrays.argument, arrays.left], arrays.residuals(x), len(x))
+    broken = np.zeros(len(x))
+    np.add.at(broken, np.r_[arrays.argument, arrays.left], arrays.residuals(x))
     broken[upper - lower < 1e-3] = 0
     return int(broken.argmax()) if broken.max() > 1e-4 else None

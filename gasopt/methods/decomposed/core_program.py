@@ -77,6 +77,19 @@ class CoreProgram:
         """A fresh copy of the columns' bounds."""
         return np.array(self.program.lower), np.array(self.program.upper)
 
+    def box_with_binaries_of(self, x: Vector) -> tuple[Vector, Vector]:
+        """The columns' bounds, with the binaries fixed as in that point."""
+        (lower, upper), binaries = self.box(), self.program.arrays.binaries
+        lower[binaries] = upper[binaries] = x[binaries] > 0.5
+        return lower, upper
+
+    def kept_columns(self) -> list[int]:
+        """The columns whose ranges shape the relaxation and survive `narrowed_to`."""
+        columns = set(self.program.arrays.argument.tolist())
+        if self.calorific_columns:
+            columns.update(range(self.core.space.chain_count))
+        return sorted(columns)
+
     def newton_start(self) -> Vector:
         """The flows that the network would take unsteered, and the middle of all else."""
         x = np.add(*self.box()) / 2

@@ -3,6 +3,15 @@
 from gasopt.methods.decomposed.core_program import CoreProgram
 from gasopt.methods.decomposed.narrow import InfeasibleError
 from gasopt.network.instance import Instance, Interval
+from gasopt.network.solution import Solution
+
+
+def breaks_heat_bounds(instance: Instance, solution: Solution) -> bool:
+    """Whether some exit gets gas that is too lean or too rich."""
+    return any(
+        (value := solution.calorific_value_mj_per_m3[node]) is not None and not low <= value <= high
+        for node, (low, high) in instance.heat_bounds_mj_per_m3.items()
+    )
 
 
 def add_mixing(
@@ -46,7 +55,9 @@ def _heat_carried(compiled: CoreProgram, arc: int, tail: int, head: int) -> list
         return [(program.add_product(flow.column, upstream), flow.scale), (upstream, flow.shift)]
     forward, backward = program.add_column(0.0, high), program.add_column(0.0, -low)
     is_forward, is_backward = program.add_choice(2)
-    program.add_row([(forward, 1.0), (backward, -1.0), (flow.column, -flow.scale)], *[flow.shift] * 2)
+    program.add_row(
+        [(forward, 1.0), (backward, -1.0), (flow.column, -flow.scale)], *[flow.shift] * 2
+    )
     program.add_row([(forward, 1.0), (is_forward, -high)], high=0.0)
     program.add_row([(backward, 1.0), (is_backward, low)], high=0.0)
     compiled.direction_columns[arc] = [is_forward, is_backward]

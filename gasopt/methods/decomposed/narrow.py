@@ -11,7 +11,9 @@ class InfeasibleError(Exception):
 def keep_modes(hydraulics: Hydraulics, arc: int, modes: tuple[Mode, ...]) -> None:
     """Keep those of these modes that the arc's flow bounds admit, and narrow the bounds to them."""
     low, high = hydraulics.flow_min[arc], hydraulics.flow_max[arc]
-    modes = tuple(m for m in modes if m.flow_min <= high + ROUNDING and m.flow_max >= low - ROUNDING)
+    modes = tuple(
+        m for m in modes if m.flow_min <= high + ROUNDING and m.flow_max >= low - ROUNDING
+    )
     if not modes:
         raise InfeasibleError
     least, most = min(m.flow_min for m in modes), max(m.flow_max for m in modes)
@@ -51,4 +53,6 @@ def _meet_any(hydraulics: Hydraulics, arc: int, demands: list[Demand]) -> None:
     hydraulics.flow_min[arc] = min(max(hydraulics.flow_min[arc], least), most)
     hydraulics.flow_max[arc] = max(min(hydraulics.flow_max[arc], most), least)
     modes = hydraulics.modes[arc]
-    keep_modes(hydraulics, arc, tuple(m for m in modes if any(m.state in d.states for d in demands)))
+    keep_modes(
+        hydraulics, arc, tuple(m for m in modes if any(m.state in d.states for d in demands))
+    )

@@ -1,13 +1,13 @@
 """A best-first search over parts of the hydraulics.
 
-Each visit reduces a part, bounds it by its linear relaxation and looks for a point in it. Then
-the part's box is tightened or, where that no longer pays, the part is split.
+Each visit reduces a part, bounds it by its linear relaxation and looks for a point in it. A part
+with a switch in doubt is split on it. Any other has its box tightened for as long as that pays.
 """
 
 import heapq
 import itertools
 import math
-import time, os
+import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
@@ -22,76 +22,135 @@ from gasopt.program.local import local_search
 from gasopt.program.program import Vector
 from gasopt.program.propagate import propagate
 from gasopt.program.relaxation import Relaxation
-E_=os.environ.get
-DBG=E_('DBG')
-PROG=float(E_('PROG',.8)); OB=int(E_('OB',1)); SP=float(E_('SP',0))
+
+# Tightening pays while it leaves less than this share of the average range.
+_WORTHWHILE_SHRINKAGE = 0.8
+# A relaxed point is worth a local search if no switch is further than this from a mode.
+_PROMISING_MISFIT_BAR = 1.0
+# Ranges below this are as good as points.
+_NARROW = 0.01
+
 
 @dataclass(frozen=True)
 class Part:
+    """A share of the problem, and what is known of it."""
+
     hydraulics: Hydraulics
     bound_bar: float
     depth: int = 0
-    whole: bool = False
+    # How often a range was halved on the way here.
+    halvings: int = 0
+    # How often the global solver left it, or a part that held it, undecided.
+    solver_tries: int = 0
+    # Whether the side networks have to be searched along with the trunk.
+    is_whole: bool = False
 
 
 class Search(ABC):
+    """Subclasses say what is minimised, and what becomes of a point."""
+
     def __init__(self, deadline: float) -> None:
         self.deadline = deadline
         self.visits = 0
-        self.best_bar=math.inf
-        self._queue = []
+        self._queue: list[tuple[float, int, int, int, Part]] = []
         self._order = itertools.count()
-        self._given_up_bar = math.inf
-        self.spatial=0
+        self._abandoned_bound_bar = math.inf
 
-    def add(self, part):
-        heapq.heappush(self._queue, (round(part.bound_bar, 3), -part.depth, -next(self._order), part))
+    @property
+    @abstractmethod
+    def cutoff_bar(self) -> float:
+        """Parts whose bound reaches this hold nothing worth finding."""
+
+    @abstractmethod
+    def compile(self, part: Part) -> CoreProgram:
+        """The part's program, or a relaxation of it."""
+
+    @abstractmethod
+    def accept(self, part: Part, compiled: CoreProgram, x: Vector) -> Part | None:
+        """Take a point of the program. Returns the part if it has to be looked at afresh."""
+
+    def add(self, part: Part) -> None:
+        """Queue a part. Among equal bounds the deepest comes first, which finds points early."""
+        rank = round(part.bound_bar, 3), part.solver_tries, -part.depth, -next(self._order)
+        heapq.heappush(self._queue, (*rank, part))
+
+    def abandon(self, part: Part) -> None:
+        """Leave a part undecided. Its bound stays in the result."""
+        self._abandoned_bound_bar = min(self._abandoned_bound_bar, part.bound_bar)
 
     def run(self) -> float:
+        """Search until all is decided or time is up, and return a lower bound."""
         while self._queue and time.monotonic() < self.deadline:
             part = heapq.heappop(self._queue)[-1]
             if part.bound_bar < self.cutoff_bar:
                 self.visits += 1
-                try: self._visit(part)
-                except InfeasibleError: pass
-        return min([self.cutoff_bar, self._given_up_bar]+[entry[-1].bound_bar for entry in self._queue])
+                try:
+                    self.visit(part)
+                except InfeasibleError:
+                    continue
+        open_bounds = (entry[-1].bound_bar for entry in self._queue)
+        return min(self.cutoff_bar, self._abandoned_bound_bar, *open_bounds)
 
-    def _visit(self, part):
-        cp = self.compile(part); A=cp.program.arrays
-        lo,hi=cp.box()
-        if not propagate(A,lo,hi): return
-        R=Relaxation(A,lo,hi,self.cutoff_bar);b=max(part.bound_bar,R.bound())
-        if b>=self.cutoff_bar: return
-        x=R.point
-        if x is None:
-            print('LPFAIL',R._highs.getModelStatus());self._given_up_bar=min(self._given_up_bar,b);return
-        splits=[s for s in doubtful_switches(cp,x) if hi[s.first].any() and hi[s.second].any()]
-        if not splits or splits[0].misfit_bar<1 or self.visits%int(E_('HF',1000))==0:
-            box=nearest_choices(cp,x)
-            L=local_search(A,*box,x,self.deadline,iterations=15,good_enough=b)
-            if L and L.is_feasible and A.cost@L.x<self.cutoff_bar:
-                if again:=self.accept(part,cp,L.x,b): return self.add(again)
-                if b>=self.cutoff_bar: return
-        if splits: split,bounds=strongest(R,splits,b,self.cutoff_bar)
-        ratio=1
-        if not splits or OB==1 or (OB==2 and part.depth%2==0) or (OB==3 and self.cutoff_bar<math.inf):
-            w=(hi-lo)[A.nonlinear_columns]
-            R.tighten(A.nonlinear_columns.tolist(),self.deadline)
-            if not propagate(A,lo,hi): return
-            w2=(hi-lo)[A.nonlinear_columns]
-            ratio=np.mean((w2[w>.01]+.01)/(w[w>.01]+.01)) if (w>.01).any() else 1
-        if DBG: print(f'{self.deadline-time.monotonic():.2f} {type(self).__name__} d{part.depth} b={b:.3f} cut={self.cutoff_bar:.3f} ratio={ratio:.2f} res={A.residuals(x).max(initial=0):.1f} splits={len(splits)} curves={len(A.argument)}',splits and (round(split.misfit_bar,2),np.round(bounds,2)))
-        if splits:
-            for side,bound in zip(split[1:],bounds):
-                u=hi.copy();u[side]=0
-                if bound<self.cutoff_bar: self.add(replace(part,hydraulics=cp.narrowed_to(lo,u),bound_bar=bound,depth=part.depth+1))
+    def visit(self, part: Part) -> None:
+        """Decide the part, or queue what is left of it."""
+        compiled = self.compile(part)
+        arrays, (lower, upper) = compiled.program.arrays, compiled.box()
+        if not propagate(arrays, lower, upper):
             return
-        if ratio<PROG: return self.add(replace(part,hydraulics=cp.narrowed_to(lo,hi),bound_bar=b))
-        k=loosest_column(cp,x,lo,hi)
-        if k is None: self._given_up_bar=min(self._given_up_bar,b);return
-        self.spatial+=1
-        mid=(lo[k]+hi[k])/2
-        for side in (0,1):
-            l,u=lo.copy(),hi.copy()
-            (l if side else u)[k]=mid
-            if propagate(A,l,u): self.add(replace(part,hydraulics=cp.narrowed_to(l,u),bound_bar=b,depth=part.depth+1))
+        relaxation = Relaxation(arrays, lower, upper, self.cutoff_bar)
+        part = replace(part, bound_bar=max(part.bound_bar, relaxation.bound()))
+        if part.bound_bar >= self.cutoff_bar:
+            return
+        if (x := relaxation.point) is None:  # the LP was too ill-conditioned to tell
+            self.stalled(part, compiled, (lower + upper) / 2, lower, upper)
+            return
+
+        splits = doubtful_switches(compiled, x, upper)
+        if not splits or splits[0].misfit_bar < _PROMISING_MISFIT_BAR:
+            box = nearest_choices(compiled, x)
+            found = local_search(arrays, *box, x, self.deadline, part.bound_bar, iterations=15)
+            if found and found.is_feasible and arrays.cost @ found.x < self.cutoff_bar:
+                if again := self.accept(part, compiled, found.x):
+                    self.add(again)
+                if again or part.bound_bar >= self.cutoff_bar:
+                    return
+        if splits:
+            split, bounds = strongest(relaxation, splits, part.bound_bar, self.cutoff_bar)
+            for ruled_out, bound_bar in zip((split.first, split.second), bounds, strict=True):
+                narrower = upper.copy()
+                narrower[ruled_out] = 0.0
+                child = replace(part, bound_bar=bound_bar, depth=part.depth + 1)
+                self.add(replace(child, hydraulics=compiled.narrowed_to(lower, narrower)))
+            return
+
+        columns = compiled.kept_columns()
+        before = (upper - lower)[columns]
+        relaxation.tighten(columns, self.deadline)
+        if not propagate(arrays, lower, upper):
+            return
+        left = ((upper - lower)[columns] + _NARROW) / (before + _NARROW)
+        if (before > _NARROW).any() and np.mean(left[before > _NARROW]) < _WORTHWHILE_SHRINKAGE:
+            self.add(replace(part, hydraulics=compiled.narrowed_to(lower, upper)))
+        else:
+            self.stalled(part, compiled, x, lower, upper)
+
+    def stalled(
+        self, part: Part, compiled: CoreProgram, x: Vector, lower: Vector, upper: Vector
+    ) -> None:
+        """Deal with a part that no longer tightens."""
+        if not self.halve(part, compiled, x, lower, upper):
+            self.abandon(part)
+
+    def halve(
+        self, part: Part, compiled: CoreProgram, x: Vector, lower: Vector, upper: Vector
+    ) -> bool:
+        """Split the range that the relaxation gets most wrong. False if there is none."""
+        if (column := loosest_column(compiled, x, lower, upper)) is None:
+            return False
+        child = replace(part, depth=part.depth + 1, halvings=part.halvings + 1)
+        for side in (0, 1):
+            box = lower.copy(), upper.copy()
+            box[side][column] = (lower[column] + upper[column]) / 2
+            if propagate(compiled.program.arrays, *box):
+                self.add(replace(child, hydraulics=compiled.narrowed_to(*box)))
+        return True
