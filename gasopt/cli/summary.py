@@ -51,18 +51,15 @@ def describe_decisions(file: str | Path | None, groups: int) -> str:
 
 def describe_result(instance: Instance, result: Result) -> list[str]:
     """The verdict, then how the nomination is carried or why it is not."""
-    method = f"{result.variant}, {result.loss} law, {result.solver} {result.solver_version}"
-    lines = [
-        "",
-        f"{result.status.upper()}: {_VERDICTS[result.status]}",
-        "",
-    ]
+    solver = f"{result.solver} {result.solver_version}" if result.solver_runs else "no solver run"
+    method = f"{result.variant}, {result.loss} law, {solver}"
+    lines = ["", f"{result.status.upper()}: {_VERDICTS[result.status]}", ""]
     if result.objective_bar is not None:
         bound = f"lower bound {_fixed(result.bound_bar or 0.0)} bar"
         lines.append(labelled("Compression", f"{_fixed(result.objective_bar)} bar ({bound})"))
     elif result.status == "limit" and result.bound_bar:
         lines.append(labelled("Compression", f"at least {_fixed(result.bound_bar)} bar"))
-    lines.append(labelled("Method", f"{method.strip()}, {result.seconds:.2f} s"))
+    lines.append(labelled("Method", f"{method}, {result.seconds:.2f} s"))
     if result.message:
         lines.append(labelled("Reason", result.message))
     if result.solution is not None and result.check is not None:

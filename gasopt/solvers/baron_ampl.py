@@ -80,12 +80,15 @@ def _keywords(options: SolverOptions, folder: Path) -> list[str]:
         "threads": options.threads,
         "outlev": 1,
     }
-    if options.seed:  # older drivers do not know the keyword
-        chosen["seed"] = options.seed
+    # Older drivers have no keyword for the seed, and a second opinion must work with them too.
+    seed = {"seed": options.seed} if options.seed else {}
     if options.alternative:
-        lines = (f"{name} {value}\n" for name, value in baron_common.NO_RANGE_REDUCTION.items())
+        native = baron_common.NO_RANGE_REDUCTION | seed
+        lines = (f"{name} {value}\n" for name, value in native.items())
         (folder / "options.txt").write_text("".join(lines))
         chosen["optfile"] = "options.txt"
+    else:
+        chosen |= seed
     chosen |= {name: baron_common.option_value(value) for name, value in options.extra.items()}
     pairs = (name if value == "" else f"{name}={value}" for name, value in chosen.items())
     return ["objbound", *pairs]
