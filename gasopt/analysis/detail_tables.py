@@ -43,7 +43,7 @@ def timing_table(scored: pd.DataFrame) -> Table:
     )
     note = (
         "Before solver: optimal runs that ended before the named solver started, because an "
-        "earlier step found a point without compression. Means are over all runs but errors."
+        "earlier step settled them. Means are over all runs but errors."
     )
     return Table(columns, rows, (note,))
 

@@ -27,6 +27,7 @@ COLUMN_TYPES: dict[str, Any] = {
     "seconds": float,
     "wrong": bool,
     "found_by": str,
+    "solver_runs": int,
     **{f"{part}_seconds": float for part in TIME_PARTS},
     "peak_memory_mb": float,
     **{field.name: "Int64" for field in fields(ModelSize)},
@@ -87,6 +88,7 @@ def _row(result: Result) -> dict[str, Any]:
         **{f"{part}_seconds": result.seconds_by_part.get(part) for part in TIME_PARTS},
         "exact_law_error_bar": check.exact_law_error_bar if check else None,
         "found_by": result.found_by or "",
+        "solver_runs": result.solver_runs,
         "wrong": False,
         "wrong_reason": "",
     }

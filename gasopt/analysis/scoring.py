@@ -12,7 +12,6 @@ from gasopt.analysis.cross_check import INSTANCE_COLUMNS
 from gasopt.errors import InputError
 from gasopt.formulations.variants import VARIANTS
 from gasopt.methods.settings import DECOMPOSED
-from gasopt.results.result import OPTIMALITY_GAP_BAR
 
 # The values of `found_by` that do not name a solver.
 NEWTON, LOCAL_SEARCH = "newton", "local search"
@@ -29,9 +28,6 @@ def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
     """
     outcome = runs["status"].mask(runs["wrong"], "wrong")
     solved = outcome.isin(["optimal", "infeasible"])
-    # Zero needs no proof, so such a point ends a run at once. Any other is left to the solver.
-    needs_no_proof = runs["objective_bar"] <= OPTIMALITY_GAP_BAR
-    found_early = runs["found_by"].isin([NEWTON, LOCAL_SEARCH]) & needs_no_proof
     position = {name: index for index, name in enumerate([*VARIANTS, DECOMPOSED])}
     scored = runs.assign(
         method=_method_names(runs),
@@ -40,7 +36,7 @@ def score_runs(runs: pd.DataFrame) -> pd.DataFrame:
         solved=solved,
         solved_s=runs["seconds"].where(solved, np.inf),
         charged_s=runs["seconds"].where(solved, runs["time_limit_s"]),
-        without_solver=(outcome == "optimal") & found_early,
+        without_solver=(outcome == "optimal") & (runs["solver_runs"] == 0),
         position=[position.get(variant, len(position)) for variant in runs["variant"]],
     )
     for run in scored[scored.duplicated(["method", "instance_key", "seed"])].itertuples():

@@ -56,8 +56,8 @@ _NOTES = (
     "Times are over solved runs: those proved optimal or infeasible, and not contradicted. "
     "Limit: stopped without a point. Unproved: a verified point without proof of optimality. "
     "Wrong: contradicted by a verified solution, and counted in no other column.",
-    "Before solver: how many of the optimal runs were ended by Newton's method or the local "
-    "search, so that their time says nothing about the named solver.",
+    "Before solver: how many of the optimal runs were settled by local search or bound "
+    "tightening, so that their time says nothing about the named solver.",
 )
 
 

@@ -44,7 +44,9 @@ def _add_flows(model: Model, data: ModelData) -> None:
         if not data.arcs_out[u] and not data.arcs_in[u]:
             return pyo.Constraint.Skip  # an instance nominates nothing at an isolated node
         outflow = sum(model.flow[a] for a in data.arcs_out[u])
-        return outflow - sum(model.flow[a] for a in data.arcs_in[u]) == data.supply_m3_per_s[u]
+        # One balance repeats the others, and Pyomo's presolve takes it for a conflict unless
+        # its right side is zero.
+        return outflow - sum(model.flow[a] for a in data.arcs_in[u]) - data.supply_m3_per_s[u] == 0
 
 
 def _add_calorific_values(model: Model, data: ModelData) -> None:

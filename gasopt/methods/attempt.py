@@ -29,6 +29,8 @@ class Attempt:
         # Compression is never negative. An infinite bound says that no point exists.
         self.bound_bar = 0.0
         self.message = ""
+        # Set to ask only whether a point exists.
+        self.any_point_will_do = False
         self.failed = False
         self.solver_runs = 0
         self.rejection = ""

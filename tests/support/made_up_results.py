@@ -24,6 +24,7 @@ def run(instance, variant, status="optimal", seconds=1.0, objective=0.0, error=0
         "instance_settings": InstanceSettings(),
         "loss": "fs",
         "solver": "scip",
+        "solver_runs": 1,
         "time_limit_s": 100.0,
     }
     if status in ("optimal", "feasible"):

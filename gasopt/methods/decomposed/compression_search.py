@@ -65,6 +65,8 @@ class CompressionSearch(Search):
         """Just under the best verified point."""
         if (best := self.attempt.solution) is None:
             return math.inf
+        if self.attempt.any_point_will_do:
+            return 0.0
         return best.objective_bar - _GAP_SHARE * allowed_gap_bar(best.objective_bar)
 
     def compile(self, part: Part) -> CoreProgram:

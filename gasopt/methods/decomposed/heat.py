@@ -2,7 +2,7 @@
 
 from gasopt.methods.decomposed.core_program import CoreProgram
 from gasopt.methods.decomposed.narrow import InfeasibleError
-from gasopt.network.instance import Instance, Interval
+from gasopt.network.instance import Instance
 from gasopt.network.solution import Solution
 
 
@@ -14,15 +14,12 @@ def breaks_heat_bounds(instance: Instance, solution: Solution) -> bool:
     )
 
 
-def add_mixing(
-    compiled: CoreProgram, instance: Instance, heat_bounds: dict[str, Interval] | None = None
-) -> None:
+def add_mixing(compiled: CoreProgram, instance: Instance) -> None:
     """Conserve heat at each node. Calorific values count from the least, which keeps them small."""
     program, core = compiled.program, compiled.core
     least, greatest = instance.calorific_range_mj_per_m3
-    heat_bounds = instance.heat_bounds_mj_per_m3 if heat_bounds is None else heat_bounds
     for node in instance.network.nodes:
-        low, high = heat_bounds.get(node, (least, greatest))
+        low, high = instance.heat_bounds_mj_per_m3.get(node, (least, greatest))
         low, high = max(low, least), min(high, greatest)
         if low > high + 1e-9:
             raise InfeasibleError

@@ -142,9 +142,14 @@ def _operational_modes(arc: Arc, instance: Instance) -> tuple[Mode, ...]:
     return (JOINED,)
 
 
+def fixed_loss_bar(arc: Arc) -> float:
+    """What an active station loses at its inlet and outlet whatever its flow."""
+    losses = (arc.inlet_loss, arc.outlet_loss) if isinstance(arc, Station) else ()
+    return sum(loss.loss_bar for loss in losses if isinstance(loss, FixedLoss))
+
+
 def _active_mode(station: Station, instance: Instance) -> Mode:
-    losses = station.inlet_loss, station.outlet_loss
-    fixed_bar = sum(loss.loss_bar for loss in losses if isinstance(loss, FixedLoss))
+    fixed_bar = fixed_loss_bar(station)
     if isinstance(station, ControlValve):
         drops = station.pressure_differential_min_bar, station.pressure_differential_max_bar
     else:

@@ -1,0 +1,1 @@
+"""Why a nomination cannot be carried, and what would have to give."""

@@ -1,0 +1,122 @@
+"""Explain an infeasible instance: a verified way out, and the limits that conflict."""
+
+import math
+import time
+from dataclasses import replace
+
+from gasopt.methods.decomposed.heat import breaks_heat_bounds
+from gasopt.methods.explain.conflict import is_infeasible_alone, proved_conflict
+from gasopt.methods.explain.least_violation import Breach, LeastViolation
+from gasopt.methods.explain.limits import excess, limits_of, loosened
+from gasopt.methods.settings import LAWS, SolveSettings
+from gasopt.methods.validate import checker_law
+from gasopt.network.instance import Instance
+from gasopt.network.relax import relax_instance
+from gasopt.network.solution import Solution
+from gasopt.physics.checker.check import check_solution
+from gasopt.results.explanation import Explanation, Limit, Relaxation
+
+# How far pressures may give and whether flow limits may: the mildest remedy is tried first.
+_REMEDIES = ((5.0, False), (math.inf, False), (math.inf, True))
+# The search for a way out may take this share of the time; the conflict gets the rest.
+_WAY_OUT_SHARE = 0.7
+_REMEDY_SHARE = 0.7
+# A limit counts as broken beyond this, a tenth of the checker's tolerance.
+_BROKEN = 1e-4
+# A limit blocks if giving way would lessen the violation by this much per unit.
+_BLOCKING_PRICE = 0.02
+# A proved conflict beyond this size tells a reader less than the blocking limits do.
+_READABLE_CONFLICT = 20
+
+
+def explain(instance: Instance, settings: SolveSettings) -> Explanation:
+    """Takes up to the settings' time limit."""
+    law = checker_law(settings)
+    if not isinstance(law, str) or law not in LAWS:
+        return Explanation(message=f"explanations need one of the laws {', '.join(LAWS)}")
+    settings = replace(settings, recipe=None, loss=law)
+    deadline = time.monotonic() + settings.time_limit_s
+    limits, breach = _mildest_breach(instance, law, _WAY_OUT_SHARE * settings.time_limit_s)
+    if breach is None:
+        return _without_way_out(instance, settings, limits, deadline)
+
+    beyond = {limit: excess(limit, instance, breach.solution) for limit in limits}
+    broken = sorted((k for k in limits if beyond[k] > _BROKEN), key=lambda k: -beyond[k])
+    if not broken:
+        message = "a point within all limits was found, so the verdict of infeasibility is wrong"
+        return _verified(instance, law, Explanation(message=message), breach.solution)
+    priced = [k for k in limits if breach.prices.get(k, 0.0) > _BLOCKING_PRICE]
+    blocking = list(dict.fromkeys(broken + priced))
+    suspects = list(dict.fromkeys(blocking + sorted(limits, key=lambda k: -beyond[k])))
+    conflict = proved_conflict(instance, settings, suspects, len(blocking), deadline)
+    if conflict is not None and len(conflict) > max(_READABLE_CONFLICT, len(blocking)):
+        conflict = None
+    explanation = Explanation(
+        conflict=tuple(conflict or blocking),
+        conflict_proved=conflict is not None,
+        relaxations=tuple(_relaxation(limit, beyond[limit]) for limit in broken),
+    )
+    return _verified(instance, law, explanation, breach.solution)
+
+
+def _mildest_breach(
+    instance: Instance, law: str, time_limit_s: float
+) -> tuple[list[Limit], Breach | None]:
+    """The limits that were allowed to give, and the point found."""
+    deadline, found = time.monotonic() + time_limit_s, None
+    for give_bar, with_flows in _REMEDIES:
+        limits, now = limits_of(instance, with_flows=with_flows), time.monotonic()
+        share = 1.0 if with_flows else _REMEDY_SHARE
+        breach = _least_breach(instance, limits, give_bar, law, now + share * (deadline - now))
+        if breach is None:
+            if found:
+                break
+            continue
+        found = limits, breach
+        # A limit that gave all it could has passed the rest on to others.
+        if all(excess(k, instance, breach.solution) < give_bar - _BROKEN for k in limits):
+            break
+    return found or (limits, None)
+
+
+def _least_breach(
+    instance: Instance, limits: list[Limit], give_bar: float, law: str, deadline: float
+) -> Breach | None:
+    """Mixing comes in only if the hydraulic answer breaks a heat bound."""
+    loose = loosened(instance, limits, give_bar)
+    breach = LeastViolation(loose, limits, law, False, deadline).find()
+    if breach and breaks_heat_bounds(instance, breach.solution):
+        return LeastViolation(loose, limits, law, True, deadline).find() or breach
+    return breach
+
+
+def _relaxation(limit: Limit, amount: float) -> Relaxation:
+    """Rounded outwards to the three decimals that are printed, so those suffice too."""
+    if limit.side == "min":
+        return Relaxation(limit=limit, relaxed_value=math.floor((limit.value - amount) * 1e3) / 1e3)
+    return Relaxation(limit=limit, relaxed_value=math.ceil((limit.value + amount) * 1e3) / 1e3)
+
+
+def _verified(
+    instance: Instance, law: str, explanation: Explanation, solution: Solution
+) -> Explanation:
+    report = check_solution(relax_instance(instance, explanation.relaxations), solution, law)
+    if report.passed:
+        return replace(explanation, solution=solution)
+    message = f"the relaxed solution failed the check: {report.violations[0]}"
+    return replace(explanation, relaxations=(), message=message)
+
+
+def _without_way_out(
+    instance: Instance, settings: SolveSettings, limits: list[Limit], deadline: float
+) -> Explanation:
+    if is_infeasible_alone(instance, settings, limits, [], deadline - time.monotonic()):
+        return Explanation(
+            message="no limit is to blame: the flow directions, fixed losses and combined "
+            "decisions admit no flow at any pressure"
+        )
+    conflict = proved_conflict(instance, settings, limits, len(limits), deadline)
+    if conflict is None or len(conflict) > _READABLE_CONFLICT:
+        return Explanation(message="no cause was found within the time limit")
+    message = "no way out was found within the time limit"
+    return Explanation(conflict=tuple(conflict), conflict_proved=True, message=message)
