@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import gasopt
 from gasopt.cli import options
-from gasopt.cli.summary import describe_decisions, describe_instance
+from gasopt.cli.summary import describe_decisions, describe_instance, describe_law_error
 from gasopt.cli.terminal import ExitStatus, complain, counted, labelled, show, table
 from gasopt.errors import InputError
 from gasopt.network.instance import Instance, InstanceSettings
@@ -139,9 +139,8 @@ def _check_result(instance: Instance, result: Result, path: Path) -> int:
         limits = counted(len(result.explanation.relaxations), "limit")
         subject = f"with {limits} relaxed, the explanation's solution"
     if report.passed:
-        error_bar = report.exact_law_error_bar
         lines.append(labelled("Compression", f"{report.compression_bar:z.3f} bar, recomputed"))
-        lines.append(labelled("Exact law", f"the worst pipe is off by {error_bar:.3f} bar"))
+        lines.append(labelled("Accuracy", describe_law_error(report)))
         show([*lines, "", f"OK: {subject} meets every rule"])
         return ExitStatus.SUCCESS
     rows = [(str(violation),) for violation in report.violations]

@@ -7,12 +7,14 @@ from gasopt.cli.terminal import counted, labelled, table
 from gasopt.network.elements import Compressor, ControlValve, Station, Valve
 from gasopt.network.instance import Instance
 from gasopt.network.solution import Solution
+from gasopt.physics.report import CheckReport
 from gasopt.results.explanation import Explanation, Limit
 from gasopt.results.margins import Margin, heat_margins, pressure_margins
 from gasopt.results.result import OPTIMALITY_GAP_BAR, Result
 
 _MAX_STATIONS, _MAX_LIMITS, _MAX_NOTES = 10, 10, 5
 _PRESSURE_MARGINS, _HEAT_MARGINS = 5, 2
+_IDLE_M3_PER_S = 1e-3
 
 _VERDICTS = {
     "optimal": "the nomination can be carried",
@@ -63,14 +65,18 @@ def describe_result(instance: Instance, result: Result) -> list[str]:
     if result.message:
         lines.append(labelled("Reason", result.message))
     if result.solution is not None and result.check is not None:
-        error = f"{result.check.exact_law_error_bar:.3f} bar"
-        lines.append(labelled("Check", f"passed; worst pipe is {error} off the exact law"))
+        lines.append(labelled("Check", f"passed; {describe_law_error(result.check)}"))
     if result.solution is not None:
         lines += _describe_stations(instance, result.solution)
         lines += _describe_margins(instance, result.solution)
     if result.explanation is not None:
         lines += _describe_explanation(result.explanation)
     return lines
+
+
+def describe_law_error(report: CheckReport) -> str:
+    """The worst error against Hagen-Poiseuille/Colebrook, with a floor for readability."""
+    return f"pipes are within {max(report.exact_law_error_bar, 0.001):.3f} bar of the exact law"
 
 
 def _describe_stations(instance: Instance, solution: Solution) -> list[str]:
@@ -94,6 +100,8 @@ def _describe_stations(instance: Instance, solution: Solution) -> list[str]:
         return abs(solution.pressure_bar[station.head] - solution.pressure_bar[station.tail])
 
     def is_working(station: Station) -> bool:
+        if abs(solution.flow_m3_per_s[station.id]) < _IDLE_M3_PER_S:
+            return False
         if solution.state:
             return solution.state[station.id] == "active"
         return change_bar(station) > OPTIMALITY_GAP_BAR
