@@ -44,6 +44,7 @@ class DataFile:
 
     path: Path
     identity: str
+    is_fetched: bool = False
 
 
 class StudyData:
@@ -90,7 +91,8 @@ class StudyData:
     def nomination(self, name: str) -> DataFile:
         """The file, folder or zip that holds a nomination, and the nomination's identity."""
         if self.remote_nominations is not None:
-            return DataFile(self._sources[0], f"{self.remote_nominations.file_name} {name}")
+            identity = f"{self.remote_nominations.file_name} {name}"
+            return DataFile(self._sources[0], identity, is_fetched=True)
         if name not in self._identities:
             archive, member = self._members[name]
             digest = hashlib.sha256(archive.read(member)).hexdigest()
@@ -144,7 +146,8 @@ class StudyData:
 
     def _network(self) -> DataFile:
         if self.gaslib is not None:
-            return DataFile(self.unpacked(".net"), self.gaslib.network.sha256[".net"])
+            checksum = self.gaslib.network.sha256[".net"]
+            return DataFile(self.unpacked(".net"), checksum, is_fetched=True)
         path = locate(self._config.network, self._root)
         if not path.is_file():
             raise InputError(
@@ -161,7 +164,7 @@ class StudyData:
             return None
         if config.decisions is None and self.gaslib is not None:
             checksum = self.gaslib.network.sha256.get(".cdf")
-            return DataFile(self.unpacked(".cdf"), checksum) if checksum else None
+            return DataFile(self.unpacked(".cdf"), checksum, is_fetched=True) if checksum else None
         if config.decisions is None:
             path = find_decisions(self.network.path)
         elif not (path := self._existing("decisions", config.decisions)).is_file():

@@ -27,7 +27,7 @@ def before_jobs(study: Study) -> None:
         return
     with stop_on_bad_input():
         solvers = {job.wildcards.solver for job in jobs if job.rule.name == "solve"}
-        if study.plan.data.awaits_download and any(job.rule.name == "collect_runs" for job in jobs):
+        if study.is_planned_in_part:
             solvers = set(study.config.solver)
         if solvers and not workflow.touch:
             _check_solvers(study, sorted(solvers))

@@ -4,7 +4,6 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from gasopt.errors import InputError
-from gasopt.methods.settings import DECOMPOSED
 from gasopt.network.instance import InstanceSettings
 from gasopt.study.config import StudyConfig
 from gasopt.study.data import REMOTES, StudyData, download_path
@@ -24,6 +23,11 @@ class Plan:
         self.runs = {run: solve_settings(config, run) for run in planned_runs(config)}
         self._values = {run: to_values(settings) for run, settings in self.runs.items()}
         self._modules = {run: tuple(settings.modules()) for run, settings in self.runs.items()}
+        self._models = {
+            variant: (to_values(model_settings(config, variant)), tuple(recipe.modules()))
+            for variant in config.variants
+            if (recipe := config.recipe(variant))
+        }
         self._instances: dict[str, Task] = {}
         self._solves: dict[tuple[str, Run], Task] = {}
 
@@ -50,7 +54,7 @@ class Plan:
             job="unpack",
             outputs=outputs,
             stamp_path=self.layout.stamp("unpack"),
-            needs=downloads,
+            follows=downloads,
             paths={"downloads": downloads, "outputs": outputs},
             settings={"remotes": [asdict(remote) for remote in remotes]},
         )
@@ -70,7 +74,8 @@ class Plan:
             job="write_instance",
             outputs=[output],
             stamp_path=self.layout.stamp("write_instance", instance),
-            needs=[str(file.path) for file in files],
+            needs=[str(file.path) for file in files if not file.is_fetched],
+            follows=[str(file.path) for file in files if file.is_fetched],
             paths={
                 "network": str(network.path),
                 "decisions": str(decisions.path) if decisions else None,
@@ -84,10 +89,9 @@ class Plan:
 
     def build_model(self, instance: str, variant: str) -> Task:
         """Write one model file."""
-        if variant == DECOMPOSED or variant not in self.config.variants:
+        if variant not in self._models:
             raise InputError(f"the study has no model file for {variant!r}")
-        settings = model_settings(self.config, variant)
-        assert settings.recipe is not None
+        values, modules = self._models[variant]
         source = self.write_instance(instance)
         suffix = self.config.model_format
         output = self.layout.model(instance, variant, suffix)
@@ -97,9 +101,9 @@ class Plan:
             stamp_path=self.layout.stamp("build_model", instance, variant, suffix),
             needs=source.outputs,
             paths={"instance": source.outputs[0], "output": output},
-            settings={"settings": to_values(settings)},
+            settings={"settings": values},
             data=source.fingerprint,
-            extra_modules=tuple(settings.recipe.modules()),
+            extra_modules=modules,
         )
 
     def solve(self, instance: str, variant: str, solver: str, seed: int | str) -> Task:
@@ -137,6 +141,5 @@ class Plan:
         return [
             self.layout.model(instance, variant, self.config.model_format)
             for instance in self.data.instances
-            for variant in self.config.variants
-            if variant != DECOMPOSED
+            for variant in self._models
         ]

@@ -36,6 +36,9 @@ class Study:
         self.workflow = workflow
         self._planned_at = time.time()
         self._reasons: set[str] = set()
+        self._current: set[str] = set()
+        # Whether Snakemake will plan further jobs once the nominations are downloaded.
+        self.is_planned_in_part = False
         # Every task that Snakemake has asked about and that leaves a stamp, by its first output.
         self.tasks: dict[str, Task] = {}
         root = Path(str(workflow.basedir))
@@ -60,8 +63,13 @@ class Study:
             task = self._task(make_task, wildcards)
             if task.stamp_path and task.outputs[0] not in self.tasks:
                 self.tasks[task.outputs[0]] = task
-                self._redo_if_outdated(task)
-            return [*map(ancient, task.needs), *task.follows]
+                self._review(task)
+            # Snakemake would take braces for wildcards. Only a user's own files can have any.
+            needs = [path for path in task.needs if "{" not in path and "}" not in path]
+            if needs and task.outputs[0] in self._current:
+                # Remaking a missing input would redo the job even if that input is ancient.
+                needs = [ancient(path) for path in needs if Path(path).exists()]
+            return [*needs, *task.follows]
 
         return files
 
@@ -138,19 +146,27 @@ class Study:
     def _await_download(self) -> None:
         """A sample is drawn from the archive's listing, so planning goes on once it is there."""
         if (remote := self.plan.data.remote_nominations) and self.plan.data.awaits_download:
+            self.is_planned_in_part = True
+            # Else tables made before the download was deleted would pass for current ones.
+            self.workflow.dag.forcefiles.add(str(download_path(remote)))
             self.workflow.globals["checkpoints"].fetch.get(file=remote.file_name)
             raise InputError("disappeared after its download", file=download_path(remote))
 
-    def _redo_if_outdated(self, task: Task) -> None:
-        if not self.workflow.is_main_process or not Path(task.outputs[0]).exists():
+    def _review(self, task: Task) -> None:
+        """Note a task whose outputs count, or have Snakemake redo it if they are outdated."""
+        output, dag = task.outputs[0], self.workflow.dag
+        if not self.workflow.is_main_process or not Path(output).exists():
             return
         with stop_on_bad_input():
             reason = task.why_outdated()
         if reason is None and self.config.retry_errors and _ended_in_error(task):
             reason = "retry_errors is set"
         if reason is None:
+            forced_rules = {rule.name for rule in dag.forcerules}
+            if task.job not in forced_rules and output not in dag.forcefiles:
+                self._current.add(output)
             return
-        self.workflow.dag.forcefiles.update(task.outputs)
+        dag.forcefiles.update(task.outputs)
         if (line := f"Redoing {task.job} where {reason}.") not in self._reasons:
             self._reasons.add(line)
             logger.info(line)

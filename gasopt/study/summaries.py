@@ -35,7 +35,7 @@ class Summaries:
             job="collect_runs",
             outputs=[self.runs_table],
             stamp_path=self._layout.stamp("collect_runs"),
-            follows=results,
+            follows=[*results, *map(self._layout.instance, self._plan.data.instances)],
             paths={
                 "folder": str(Path(results[0]).parents[1]),
                 "instances": list(self._plan.data.instances),
@@ -90,8 +90,7 @@ class Summaries:
             job="draw_map",
             outputs=self.maps,
             stamp_path=self._layout.stamp("draw_map"),
-            needs=[self._layout.instance(instance)],
-            follows=results,
+            follows=[*results, self._layout.instance(instance)],
             paths={
                 "instance": self._layout.instance(instance),
                 "results": results,

@@ -13,7 +13,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from gasopt.study.sources import PACKAGE, code_digest, modified_since, source_files
+from gasopt.study.sources import PACKAGE, code_digest, source_files
 
 STAMP_VERSION = 1
 RUNNER = "gasopt.study.jobs"
@@ -32,9 +32,10 @@ class Task:
     outputs: Sequence[str]
     # None if there is nothing to go out of date.
     stamp_path: Path | None
-    # Files that must exist first, and whose content `data` identifies, so their dates don't count.
+    # Inputs that the stamp vouches for: touching or remaking them does not redo this task.
     needs: Sequence[str] = ()
-    # Results, which can change under one stamp as a run is repeated. Snakemake watches these.
+    # Inputs whose remaking redoes it. Snakemake examines no job downstream of one that it runs:
+    # it counts on the rerun to spread. So summaries follow the instances, which solves only need.
     follows: Sequence[str] = ()
     # Where to read and write. Moving a file does not change what comes out.
     paths: dict[str, Any]
@@ -75,7 +76,8 @@ class Task:
         if recorded == self.stamp:
             return None
         if recorded.get("code") != self.stamp["code"]:
-            edited = modified_since(self.stamp_path.stat().st_mtime, source_files(self.modules))
+            made_at = self.stamp_path.stat().st_mtime
+            edited = [file for file in source_files(self.modules) if file.stat().st_mtime > made_at]
             if not 0 < len(edited) <= 3:
                 return "the code changed"
             return ", ".join(str(file.relative_to(PACKAGE.parent)) for file in edited) + " changed"

@@ -8,5 +8,7 @@ rerun-incomplete: true
 nolock: true
 # The default solves an integer program to pick each job.
 scheduler: greedy
+# Not `input`: stamps identify inputs by content, so moving or deleting one solves nothing again.
+rerun-triggers: [mtime, params, code, software-env]
 # A touch is told from a change by checksum, by default only up to 1 MB.
 max-checksum-file-size: 1GB

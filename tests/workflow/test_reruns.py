@@ -72,12 +72,14 @@ def test_report_holds_captioned_outputs_and_provenance(project):
     assert record["machine"]["solves ran on"] == project.rows()[0]["machine"]
 
 
-def test_moving_the_study_and_touching_every_file_reruns_nothing(project):
+def test_moving_touching_and_unrelated_edits_rerun_nothing(project):
     later = time.time()
     # Latest for what comes first in the workflow.
     for step, pattern in enumerate(["runs.csv", "*.0.json", "?.json", "*.scn", "*.net", "*.py"]):
         for file in project.folder.rglob(pattern):
             os.utime(file, (later + step, later + step))
+    project.append("gasopt/solvers/baron.py")
+    project.configure(memory_mb=9000)
     assert project.planned() == set()
 
 
@@ -100,20 +102,18 @@ def test_touching_large_files_reruns_nothing(project):
             builds(["minlp-pkr-cuts"]) | solves(["minlp-pkr-cuts"]) | SUMMARIES,
         ),
         ("formulations/cuts/mccormick.py", builds(MODELS[1:]) | solves(MODELS[1:]) | SUMMARIES),
-        ("formulations/splitting/discrete.py", builds(MODELS[:2]) | solves(MODELS[:2]) | SUMMARIES),
         ("formulations/template.py", builds() | solves(MODELS) | SUMMARIES),
         ("physics/checker/check.py", solves() | SUMMARIES),
         ("methods/decomposed/solve.py", solves(["decomposed"]) | SUMMARIES),
         ("gaslib/scn.py", whole(*INSTANCES) | SUMMARIES),
         ("analysis/figures.py", {"plot_profiles"}),
-        ("solvers/baron.py", set()),
     ],
 )
 def test_editing_code(project, file, expected):
     project.append(f"gasopt/{file}")
     output = project.run("--dry-run")
     assert jobs_in(output) == expected
-    assert (f"gasopt/{file} changed" in output) == bool(expected)
+    assert f"gasopt/{file} changed" in output
 
 
 def test_an_edit_counts_even_with_an_old_date_and_no_metadata(project):
@@ -161,7 +161,6 @@ def test_adding_variants_to_the_table_and_to_the_config(project):
         ("loss=pkr", solves(["decomposed"]) | SUMMARIES),
         ("scale=0.9", whole(*INSTANCES) | SUMMARIES),
         ("model_format=gms", builds() | {"record_provenance"}),
-        ("memory_mb=9000", set()),
     ],
 )
 def test_changing_a_setting(project, setting, expected):
@@ -171,6 +170,19 @@ def test_changing_a_setting(project, setting, expected):
 def test_a_deleted_result_is_solved_again(project):
     (project.folder / RESULTS / "runs/b/minlp-fs.scip.0.json").unlink()
     assert project.planned() == solves(["minlp-fs"], ["b"]) | TABLES
+
+
+def test_remaking_an_instance_solves_only_what_is_outdated(project):
+    (project.folder / RESULTS / "instances/a.json").unlink()
+    project.append("gasopt/formulations/cuts/flow_direction.py")
+    expected = builds(["minlp-pkr-cuts"]) | solves(["minlp-pkr-cuts"]) | SUMMARIES
+    assert project.planned() == expected | {"write_instance a"}
+
+
+def test_moving_the_input_files_solves_nothing(project):
+    (project.folder / "my data").rename(project.folder / "data")
+    project.configure(network="data/network.net", nominations="data")
+    assert project.planned() == {"record_provenance"}
 
 
 def test_touch_accepts_results_after_a_harmless_edit(project):

@@ -143,3 +143,6 @@ def test_a_sample_of_gaslib_582_is_fetched_once_and_grows(project, gaslib_mirror
     assert counts(larger) == Counter(write_instance=1, solve=1, collect_runs=1)
     longer = project.planned(RUNS_TABLE, "--config", "time_limit_s=99")
     assert counts(longer) == Counter(solve=2, collect_runs=1)
+
+    shutil.rmtree(project.folder / "resources/downloads")
+    assert counts(jobs_in(project.run(RUNS_TABLE, "--config", "count=3")))["solve"] == 1
