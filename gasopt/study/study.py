@@ -15,13 +15,13 @@ from snakemake.settings.types import DeploymentMethod
 
 from gasopt.errors import InputError
 from gasopt.solvers.registry import load_solver
-from gasopt.study.captions import caption_of
 from gasopt.study.config_file import load_config
 from gasopt.study.data import download_path
 from gasopt.study.packaged import locate, workflow_root
 from gasopt.study.plan import Plan
 from gasopt.study.refusal import stop_on_bad_input
 from gasopt.study.runs import runtime_minutes
+from gasopt.study.sections import section_of
 from gasopt.study.sources import PACKAGE
 from gasopt.study.summaries import Summaries
 from gasopt.study.task import RUNNER, Task
@@ -115,12 +115,12 @@ class Study:
         """The outputs, with those that belong in the report marked."""
         marked = []
         for path in paths:
-            if caption := caption_of(path):
+            if section := section_of(path):
                 path = report(
                     path,
-                    caption=f"../report/{caption.kind}.rst",
-                    category=caption.heading,
-                    labels={"name": Path(path).stem, "caption": caption.text},
+                    caption=f"../report/{section.guide}.rst",
+                    category=section.heading,
+                    labels={"name": Path(path).stem},
                 )
             marked.append(path)
         return marked

@@ -60,7 +60,7 @@ def test_report_holds_captioned_outputs_and_provenance(project):
     report = (project.folder / "report.html").read_text()
     for file in ("tables/summary.html", "figures/profile_all.png", "figures/map_pressure.png"):
         assert base64.b64encode((project.folder / RESULTS / file).read_bytes()).decode() in report
-    assert "Performance profile of all methods" in report
+    assert "Higher and further left is better" in report
 
     record = json.loads((project.folder / RESULTS / "provenance.json").read_text())
     assert record["sha256"] == {
