@@ -72,7 +72,7 @@ class _Loader(yaml.SafeLoader):
 # Scalars stay text until the config model types them. YAML itself would turn a nomination
 # called 2011-11-01 into a date, 010 into 8 and 1:30 into 90.
 for _tag in ("timestamp", "int", "float", "bool"):
-    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", _Loader.construct_scalar)
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
 
 
 def read_keys(file: Path) -> dict[str, tuple[Any, int]]:

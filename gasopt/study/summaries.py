@@ -6,7 +6,7 @@ from gasopt.analysis.outputs import LAW_PLOTS, TABLES, planned_profiles
 from gasopt.errors import InputError
 from gasopt.study.data import safe_name
 from gasopt.study.plan import Plan
-from gasopt.study.task import Task
+from gasopt.study.task import Task, digest
 
 # These bear on how jobs are run and not on what they give.
 _OPERATING_KEYS = {"retry_errors", "memory_mb"}
@@ -31,18 +31,21 @@ class Summaries:
         """Write runs.csv."""
         solves = self._plan.solves()
         results = [task.outputs[0] for task in solves]
+        expected = digest(sorted(task.fingerprint for task in solves))
         return Task(
             job="collect_runs",
             outputs=[self.runs_table],
             stamp_path=self._layout.stamp("collect_runs"),
             follows=[*results, *map(self._layout.instance, self._plan.data.instances)],
             paths={
-                "folder": str(Path(results[0]).parents[1]),
+                "results": str(Path(results[0]).parents[1]),
+                "stamps": str(self._layout.stamp("solve").with_suffix("")),
                 "instances": list(self._plan.data.instances),
-                "files": [Path(result).name for result in results[: len(self._plan.runs)]],
+                "runs": [Path(result).stem for result in results[: len(self._plan.runs)]],
+                "expected": expected,
                 "output": self.runs_table,
             },
-            data=sorted(task.fingerprint for task in solves),
+            data=expected,
         )
 
     def write_tables(self) -> Task:

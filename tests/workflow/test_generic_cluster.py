@@ -6,16 +6,18 @@ import subprocess
 import pytest
 import yaml
 
-from tests.support.study import RESULTS, ROOT, Project
+from tests.support.study import RESULTS, ROOT, RUNS_TABLE, Project
 
 PROFILE = "workflow/profiles/generic"
+QUICKLY = ("--latency-wait", "0", "--seconds-between-status-checks", "1")
 
 # Drops the first job, as a scheduler does with one that exceeds its memory, and runs the others.
-QSUB = """#!/bin/sh
+DROP_THE_FIRST = '[ "$number" -eq 1 ] ||'
+QSUB = f"""#!/bin/sh
 echo "$@" >> submissions
 for script; do :; done
 number=$(wc -l < submissions)
-[ "$number" -eq 1 ] || sh "$script" >> jobs.log 2>&1
+{DROP_THE_FIRST} sh "$script" >> jobs.log 2>&1
 echo "$number.server"
 """
 PBS_QUEUE = """Job id   Name  User  Time Use S Queue
@@ -42,13 +44,26 @@ def test_a_lost_job_is_submitted_again_with_twice_the_memory(tmp_path):
     install(tmp_path, "qstat", "#!/bin/sh\n")
     project.environment = install(tmp_path, "qsub", QSUB)
     result = f"{RESULTS}/runs/a/minlp-pkr.scip.0.json"
-    quickly = ("--latency-wait", "0", "--seconds-between-status-checks", "1")
-    project.run(result, "--profile", PROFILE, *quickly)
+    project.run(result, "--profile", PROFILE, *QUICKLY)
 
     first, second = (project.folder / "submissions").read_text().splitlines()
     assert "select=1:ncpus=1:mem=700mb -l walltime=4620" in first
     assert "select=1:ncpus=1:mem=1400mb -l walltime=4620" in second
     assert '"status": "optimal"' in (project.folder / result).read_text()
+
+
+def test_grouped_solves_that_saw_an_edit_reach_no_table(tmp_path):
+    project = Project.create(tmp_path / "study", instances=["a", "b"], variants="minlp-pkr")
+    install(tmp_path, "qstat", "#!/bin/sh\n")
+    edit = "echo '# edited' >> gasopt/formulations/pressure_loss/pkr.py"
+    project.environment = install(tmp_path, "qsub", QSUB.replace(DROP_THE_FIRST, f"{edit};"))
+    grouped = ("--groups", "solve=short", "--group-components", "short=20")
+    output = project.run(RUNS_TABLE, "--profile", PROFILE, *grouped, *QUICKLY, status=1)
+
+    (submission,) = (project.folder / "submissions").read_text().splitlines()
+    assert "ncpus=1:mem=2000mb -l walltime=480" in submission
+    assert "gasopt: error: the study was edited while it ran" in output
+    assert project.planned(RUNS_TABLE) == {"collect_runs"}
 
 
 @pytest.mark.parametrize(

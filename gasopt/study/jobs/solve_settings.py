@@ -1,6 +1,6 @@
 """Solve settings to and from the plain values that a task carries."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from gasopt.formulations.recipe import Recipe
@@ -16,7 +16,7 @@ def from_values(values: dict[str, Any]) -> SolveSettings:
     """Undo `to_values`."""
     parts = values["recipe"]
     recipe = Recipe(**(parts | {"cuts": tuple(parts["cuts"])})) if parts else None
-    return SolveSettings(**(values | {"recipe": recipe}))
+    return replace(SolveSettings(**values), recipe=recipe)
 
 
 def deadline_s(settings: SolveSettings) -> float:
