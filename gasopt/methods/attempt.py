@@ -12,7 +12,7 @@ from gasopt.network.solution import Solution
 from gasopt.physics.checker.check import check_solution
 from gasopt.physics.report import CheckReport
 from gasopt.results.result import ModelSize, Status, allowed_gap_bar
-from gasopt.solvers.base import SolverOptions
+from gasopt.solvers.base import Outcome, SolverOptions
 
 # One of the checker's laws, or a loss in bar² for a flow in m³/s.
 Law = str | Callable[[Pipe, Instance, float], float]
@@ -74,6 +74,14 @@ class Attempt:
             extra=self.settings.solver_options,
             log_path=self.settings.log_path,
         )
+
+    def record(self, outcome: Outcome) -> None:
+        """Take the verdict of a solver that was given the whole problem."""
+        self.message, self.failed = outcome.message, outcome.termination == "error"
+        if outcome.termination == "infeasible":
+            self.bound_bar = math.inf
+        elif outcome.bound is not None:
+            self.bound_bar = max(outcome.bound, 0.0)
 
     def offer(self, solution: Solution, found_by: str) -> CheckReport:
         """Check a point, and keep it if it passes and is the best so far."""

@@ -6,6 +6,7 @@ import resource
 import sys
 import time
 import traceback
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -18,13 +19,18 @@ from gasopt.results.result import Result
 from gasopt.solvers.registry import load_solver
 
 
-def solve_instance(instance: Instance, settings: SolveSettings) -> Result:
-    """A solution in the result has passed the checker. A solver's crash is an "error" result."""
+def solve_instance(
+    instance: Instance, settings: SolveSettings, method: Callable[[Attempt], None] | None = None
+) -> Result:
+    """A solution in the result has passed the checker. A solver's crash is an "error" result.
+
+    `method` takes the place of the one that the settings name.
+    """
     validate_settings(settings, instance.settings.physics)
-    method = importlib.import_module(settings.method_module)
+    method = method or importlib.import_module(settings.method_module).solve
     attempt = Attempt(instance, settings, checker_law(settings))
     try:
-        method.solve(attempt)
+        method(attempt)
     except (InputError, OSError):
         raise
     except Exception as error:

@@ -1,6 +1,5 @@
 """Solve one of the paper's variants as it stands, optionally presolved and started."""
 
-import math
 from dataclasses import replace
 
 from gasopt.formulations.parts import load_formulation
@@ -48,11 +47,7 @@ def solve(attempt: Attempt) -> None:
         second = replace(options, time_limit_s=attempt.seconds_left, alternative=True)
         outcome = run_solver(solver, variant.model, second)
         outcome = replace(outcome, message=f"{outcome.message}, in a second run")
-    attempt.message, attempt.failed = outcome.message, outcome.termination == "error"
-    if outcome.termination == "infeasible":
-        attempt.bound_bar = math.inf
-    elif outcome.bound is not None:
-        attempt.bound_bar = max(outcome.bound, 0.0)
+    attempt.record(outcome)
     if outcome.has_point and not variant.offer(solver.name):
         attempt.message += f"; its point failed the check: {attempt.rejection}"
         if solver.is_global:

@@ -35,7 +35,7 @@ def pyomo_model(program: Program, lower: Vector, upper: Vector, cutoff: float = 
         require(row.low, total(row.terms), row.high)
     for terms, constant, curve, (column, scale, shift), slack in program.curves:
         start, end = sorted((scale * low[column] + shift, scale * high[column] + shift))
-        value = _expression(curve, scale * x[column] + shift, start, end)
+        value = curve_expression(curve, scale * x[column] + shift, start, end)
         require(-slack, total(terms) + constant - value, slack)
     for result, left, right in program.products:
         require(0.0, x[result] - x[left] * x[right], 0.0)
@@ -59,7 +59,7 @@ def solve_model(
     return outcome, np.array(values, dtype=float)
 
 
-def _expression(curve: Curve, x: Expression, start: float, end: float) -> Expression:
+def curve_expression(curve: Curve, x: Expression, start: float, end: float) -> Expression:
     """Where the sign is known, the solver is spared the absolute value."""
     if curve.smoothing:
         size = pyo.sqrt(x**2 + curve.smoothing**2)

@@ -57,7 +57,10 @@ def loosened(instance: Instance, limits: Iterable[Limit], give_bar: float = math
     """
     ceiling_bar = 2 * max(high for _, high in instance.pressure_bounds_bar.values())
     throughput = sum(map(abs, instance.supply_m3_per_s.values()))
-    ranges = {"flow": (-throughput, throughput), "calorific_value": instance.calorific_range_mj_per_m3}
+    ranges = {
+        "flow": (-throughput, throughput),
+        "calorific_value": instance.calorific_range_mj_per_m3,
+    }
     relaxations = []
     for limit in limits:
         floor, ceiling = ranges.get(limit.quantity, (0.0, ceiling_bar))
