@@ -17,6 +17,9 @@ from gasopt.solvers.base import Outcome, SolverOptions
 # One of the checker's laws, or a loss in bar² for a flow in m³/s.
 Law = str | Callable[[Pipe, Instance, float], float]
 
+# Points this close in compression differ by a solver's tolerance only.
+TIE_BAR = 1e-5
+
 
 class Attempt:
     """A method reports here what it finds. Only points that pass the checker are kept."""
@@ -83,12 +86,13 @@ class Attempt:
         elif outcome.bound is not None:
             self.bound_bar = max(outcome.bound, 0.0)
 
-    def offer(self, solution: Solution, found_by: str) -> CheckReport:
+    def offer(self, solution: Solution, found_by: str, *, wins_ties: bool = False) -> CheckReport:
         """Check a point, and keep it if it passes and is the best so far."""
         report = check_solution(self.instance, solution, self._law)
+        best_bar = math.inf if self.solution is None else self.solution.objective_bar
         if not report.passed:
             self.rejection = str(report.violations[0])
-        elif self.solution is None or solution.objective_bar < self.solution.objective_bar - 1e-6:
+        elif solution.objective_bar < best_bar + (TIE_BAR if wins_ties else -TIE_BAR):
             self.solution, self.check, self.found_by = solution, report, found_by
         return report
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gasopt.methods.decomposed.core_program import CoreProgram
-from gasopt.methods.decomposed.rounding import FITS_BAR, group_misfits_bar, misfits_bar
+from gasopt.methods.decomposed.rounding import BAR_PER_M3_PER_S, FITS_BAR, group_misfits_bar, misfits_bar
 from gasopt.program.program import Vector
 from gasopt.program.relaxation import Relaxation
 
@@ -40,6 +40,9 @@ def doubtful_switches(compiled: CoreProgram, x: Vector, upper: Vector) -> list[S
         modes = enumerate(hydraulics.modes[arc])
         preference = [math.inf if m.state == "closed" and tail < head else k for k, m in modes]
         consider(compiled.mode_columns[arc], misfit, preference)
+    for arc, columns in compiled.direction_columns.items():
+        forward, backward = BAR_PER_M3_PER_S * x[compiled.split_flow_columns[arc]]
+        consider(columns, [backward, forward], [forward, backward])
     if not splits:
         for group, misfit in group_misfits_bar(compiled, x, misfits).items():
             columns = compiled.option_columns[group]
@@ -61,9 +64,12 @@ def strongest(
 
 
 def loosest_column(compiled: CoreProgram, x: Vector, lower: Vector, upper: Vector) -> int | None:
-    """The column whose curves the relaxed point breaks most."""
+    """The column whose curves and products the relaxed point breaks most."""
     arrays = compiled.program.arrays
     broken = np.zeros(len(x))
     np.add.at(broken, np.r_[arrays.argument, arrays.left], arrays.residuals(x))
+    for arc, columns in compiled.split_flow_columns.items():  # a part keeps whole flows only
+        broken[compiled.flow(arc).column] += broken[columns].sum()
+        broken[columns] = 0
     broken[upper - lower < 1e-3] = 0
     return int(broken.argmax()) if broken.max() > 1e-4 else None

@@ -32,6 +32,8 @@ _GAP_SHARE = 0.8
 # Halving a few ranges decides most parts sooner than the solver starts up.
 _HALVINGS_BEFORE_SOLVER = 6
 _FIRST_SOLVER_SLICE_S = 2.0
+# A part is given up once the solver has failed on it this often; time-outs do not count.
+_SOLVER_TRIES = 3
 # Once the search has run this long, guessing all switches at once gets a share of the time.
 _PATIENCE_S = 2.0
 _GUESSING_SHARE_WITHOUT_POINT, _GUESSING_SHARE_WITH_POINT = 0.7, 0.1
@@ -88,18 +90,18 @@ class CompressionSearch(Search):
         now, has_point = time.monotonic(), self.attempt.solution is not None
         share = _GUESSING_SHARE_WITH_POINT if has_point else _GUESSING_SHARE_WITHOUT_POINT
         if self._guessing_s < share * (now - self._started - _PATIENCE_S):
-            self._guess(part)
+            self.guess(part)
             self._guessing_s += time.monotonic() - now
         super().visit(part)
 
-    def offer(self, compiled: CoreProgram, x: Vector, found_by: str) -> None:
+    def offer(self, compiled: CoreProgram, x: Vector, found_by: str, wins_ties: bool = False) -> None:
         """Expand a point of the whole core. If it breaks a heat bound, mixing comes in."""
         instance = self.attempt.instance
         solution = expand(instance, compiled, x)
-        if self.attempt.offer(solution, found_by).passed:
+        if self.attempt.offer(solution, found_by, wins_ties=wins_ties).passed:
             return
         if compiled.calorific_columns:  # the circulation was not idle: it mixed
-            self.attempt.offer(expand(instance, compiled, x, tidy=False), found_by)
+            self.attempt.offer(expand(instance, compiled, x, tidy=False), found_by, wins_ties=wins_ties)
         elif breaks_heat_bounds(instance, solution):
             self.has_mixing = True
 
@@ -111,7 +113,7 @@ class CompressionSearch(Search):
             return part if self.has_mixing != had_mixing else None
         switched = compiled.narrowed_to(*compiled.box_with_binaries_of(x))
         for known in (self._side_modes, {}) if self._side_modes else ({},):
-            self._guess(replace(part, hydraulics=replace(switched, modes=switched.modes | known)))
+            self.guess(replace(part, hydraulics=replace(switched, modes=switched.modes | known)))
             if self.has_mixing:
                 return part
             if cost_bar >= self.cutoff_bar:
@@ -127,10 +129,9 @@ class CompressionSearch(Search):
         self, part: Part, compiled: CoreProgram, x: Vector, lower: Vector, upper: Vector
     ) -> None:
         """Halve a range a few times, then turn to the global solver."""
-        # A part does not keep its calorific ranges, so halving gains little with mixing.
         had_mixing = self.has_mixing
         patient = part.halvings < _HALVINGS_BEFORE_SOLVER * (part.solver_tries + 1)
-        if not had_mixing and patient and self.halve(part, compiled, x, lower, upper):
+        if patient and self.halve(part, compiled, x, lower, upper):
             return
         part = replace(part, hydraulics=compiled.narrowed_to(lower, upper), is_whole=True)
         compiled = self.compile(part)
@@ -148,7 +149,7 @@ class CompressionSearch(Search):
         part = replace(part, bound_bar=bound_bar, solver_tries=part.solver_tries + 1)
         if outcome.termination == "error":
             self.solver_failure = outcome.message
-        revisit = self.has_mixing != had_mixing or (not had_mixing and part.solver_tries < 3)
+        revisit = self.has_mixing != had_mixing or part.solver_tries < _SOLVER_TRIES
         if outcome.termination == "stopped" or revisit:
             self.add(part)
         else:
@@ -164,7 +165,8 @@ class CompressionSearch(Search):
         if arrays.cost @ x < self.cutoff_bar:
             self.offer(compiled, x, name)
 
-    def _guess(self, part: Part) -> None:
+    def guess(self, part: Part, wins_ties: bool = False) -> None:
+        """Look for a point in the whole of a part, choosing all its switches at once."""
         try:
             compiled = self.compile(replace(part, is_whole=True))
         except InfeasibleError:
@@ -173,8 +175,8 @@ class CompressionSearch(Search):
         if propagate(arrays, *box):
             deadline = self._after_share_of_time_left(0.25)
             found = switching_search(arrays, *box, compiled.newton_start(), deadline)
-            if found and found.is_feasible and arrays.cost @ found.x < self.cutoff_bar:
-                self.offer(compiled, found.x, "local search")
+            if found and found.is_feasible:
+                self.offer(compiled, found.x, "local search", wins_ties)
 
     def _bound_stems(self) -> None:
         """Find out, once for all parts, what each side network asks of the trunk."""

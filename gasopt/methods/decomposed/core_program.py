@@ -1,5 +1,7 @@
 """The core as a program, and the way back from the program's columns."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gasopt.methods.decomposed.hydraulics import Hydraulics
@@ -18,9 +20,11 @@ class CoreProgram:
         self.core, self.program = core, Program()
         self.level_columns: dict[int, int] = {}
         self._root_columns: dict[Affine, int] = {}
-        # If mixing has been added: calorific values by node, and forward or backward by arc.
+        # If mixing has been added: calorific values by node, and by arc the binaries and flows
+        # for forward and backward.
         self.calorific_columns: list[int] = []
         self.direction_columns: dict[int, list[int]] = {}
+        self.split_flow_columns: dict[int, list[int]] = {}
         hydraulics, space, program = core.hydraulics, core.space, self.program
         for arc in space.first_arcs:
             program.add_column(*core.flow_range(arc))
@@ -85,7 +89,8 @@ class CoreProgram:
 
     def kept_columns(self) -> list[int]:
         """The columns whose ranges shape the relaxation and survive `narrowed_to`."""
-        columns = set(self.program.arrays.argument.tolist())
+        arrays = self.program.arrays
+        columns = {*arrays.argument.tolist(), *arrays.right.tolist()}
         if self.calorific_columns:
             columns.update(range(self.core.space.chain_count))
         return sorted(columns)
@@ -110,6 +115,14 @@ class CoreProgram:
         for group, columns in self.option_columns.items():
             options = zip(part.groups[group], columns, strict=True)
             part.groups[group] = tuple(option for option, column in options if high[column] > 0.5)
+        for arc, (is_forward, is_backward) in self.direction_columns.items():
+            if high[is_backward] < 0.5:
+                part.flow_min[arc] = max(part.flow_min[arc], 0.0)
+            if high[is_forward] < 0.5:
+                part.flow_max[arc] = min(part.flow_max[arc], 0.0)
+        if self.calorific_columns:
+            ranges = tuple((low[column], high[column]) for column in self.calorific_columns)
+            return replace(part, calorific_ranges=ranges)
         return part
 
 

@@ -36,13 +36,11 @@ def expand(instance: Instance, compiled: CoreProgram, x: Vector, *, tidy: bool =
         limits += [(arc, *d[1:]) for o in options.values() for arc, d in o.demands.items()]
         values = _without_circulation(core, modes, limits, values)
     flows = [core.space.flow(arc, values) for arc in range(len(hydraulics.ends))]
-    compression_bar = 0.0
-    for arc, mode in modes.items():
-        if mode.compression_offset_bar is not None:
-            tail, head = hydraulics.ends[arc]
-            inlet_bar = root(squares[tail] - mode.inlet_drag * flows[arc] ** 2)
-            outlet_bar = root(squares[head] + mode.outlet_drag * flows[arc] ** 2)
-            compression_bar += mode.compression_offset_bar + outlet_bar - inlet_bar
+    compression_bar = sum(
+        mode.compression_bar(flows[arc], *(squares[node] for node in hydraulics.ends[arc]))
+        for arc, mode in modes.items()
+        if mode.compression_offset_bar is not None
+    )
 
     nodes, arcs = list(instance.network.nodes), list(instance.network.arcs)
     flow = dict(zip(arcs, flows, strict=True))

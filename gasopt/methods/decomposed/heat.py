@@ -18,12 +18,14 @@ def add_mixing(compiled: CoreProgram, instance: Instance) -> None:
     """Conserve heat at each node. Calorific values count from the least, which keeps them small."""
     program, core = compiled.program, compiled.core
     least, greatest = instance.calorific_range_mj_per_m3
-    for node in instance.network.nodes:
+    for u, node in enumerate(instance.network.nodes):
         low, high = instance.heat_bounds_mj_per_m3.get(node, (least, greatest))
-        low, high = max(low, least), min(high, greatest)
+        low, high = max(low, least) - least, min(high, greatest) - least
+        if core.hydraulics.calorific_ranges:
+            low, high = core.hydraulics.calorific_ranges[u]
         if low > high + 1e-9:
             raise InfeasibleError
-        compiled.calorific_columns.append(program.add_column(min(low, high) - least, high - least))
+        compiled.calorific_columns.append(program.add_column(min(low, high), high))
     calorific = compiled.calorific_columns
 
     leaving: list[list[tuple[int, float]]] = [[] for _ in calorific]
@@ -58,4 +60,5 @@ def _heat_carried(compiled: CoreProgram, arc: int, tail: int, head: int) -> list
     program.add_row([(forward, 1.0), (is_forward, -high)], high=0.0)
     program.add_row([(backward, 1.0), (is_backward, low)], high=0.0)
     compiled.direction_columns[arc] = [is_forward, is_backward]
+    compiled.split_flow_columns[arc] = [forward, backward]
     return [(program.add_product(forward, tail), 1.0), (program.add_product(backward, head), -1.0)]

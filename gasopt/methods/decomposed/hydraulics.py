@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gasopt.methods.decomposed.modes import JOINED, Mode, drag_per_flow, modes_of
 from gasopt.network.decisions import Switch
 from gasopt.network.elements import Pipe, Resistor, State
-from gasopt.network.instance import Instance
+from gasopt.network.instance import Instance, Interval
 from gasopt.physics.friction import pipe_coefficients, require_no_pole, slope_exponent
 from gasopt.program.curve import Curve
 
@@ -52,6 +52,8 @@ class Hydraulics:
     # The options left in each open group, and the option taken in each of the others.
     groups: dict[str, tuple[Option, ...]]
     decisions: dict[str, str]
+    # What a search with mixing has learnt of each node's calorific value, above the least.
+    calorific_ranges: tuple[Interval, ...] = ()
 
     def copy(self) -> "Hydraulics":
         """A copy that can be narrowed without touching this one."""

@@ -48,6 +48,17 @@ class Mode(NamedTuple):
         """Whether it says p_u = p_v and no more."""
         return self[:2] == (0, 0) and self[5:] == JOINED[5:]
 
+    def drop_bar(self, flow: float, tail_bar2: float, head_bar2: float) -> float:
+        """The drop at those squared end pressures."""
+        inlet_bar = root(tail_bar2 - self.inlet_drag * flow**2)
+        return inlet_bar - root(head_bar2 + self.outlet_drag * flow**2)
+
+    def compression_bar(self, flow: float, tail_bar2: float, head_bar2: float) -> float:
+        """What the mode adds to the objective."""
+        if self.compression_offset_bar is None:
+            return 0.0
+        return self.compression_offset_bar - self.drop_bar(flow, tail_bar2, head_bar2)
+
     def narrowed(
         self, tail_bar2: Interval, head_bar2: Interval, flow: Interval
     ) -> tuple[Interval, Interval] | None:

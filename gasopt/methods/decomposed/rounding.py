@@ -7,7 +7,7 @@ from gasopt.program.program import Vector
 
 FITS_BAR = 1e-3
 # How a wrong flow weighs against a wrong pressure.
-_BAR_PER_M3_PER_S = 0.1
+BAR_PER_M3_PER_S = 0.1
 
 
 def misfits_bar(compiled: CoreProgram, x: Vector) -> dict[int, list[float]]:
@@ -45,17 +45,16 @@ def group_misfits_bar(
 
 
 def _flow_misfit_bar(limits: Mode | Demand, flow: float) -> float:
-    return _BAR_PER_M3_PER_S * max(limits.flow_min - flow, flow - limits.flow_max, 0.0)
+    return BAR_PER_M3_PER_S * max(limits.flow_min - flow, flow - limits.flow_max, 0.0)
 
 
 def _misfit_bar(mode: Mode, flow: float, tail: float, head: float, paid_bar: float) -> float:
-    drop_bar = root(tail - mode.inlet_drag * flow**2) - root(head + mode.outlet_drag * flow**2)
-    offset_bar = mode.compression_offset_bar
+    drop_bar = mode.drop_bar(flow, tail, head)
     return (
         _flow_misfit_bar(mode, flow)
         + max(mode.drop_min_bar - drop_bar, drop_bar - mode.drop_max_bar, 0.0)
         + max(mode.inlet_min_bar - root(tail), root(head) - mode.outlet_max_bar, 0.0)
-        + (0.0 if offset_bar is None else max(offset_bar - drop_bar - paid_bar, 0.0))
+        + max(mode.compression_bar(flow, tail, head) - paid_bar, 0.0)
     )
 
 

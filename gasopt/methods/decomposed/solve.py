@@ -5,9 +5,11 @@ import math
 from gasopt.methods.attempt import Attempt
 from gasopt.methods.decomposed.compression_search import CompressionSearch
 from gasopt.methods.decomposed.core_program import CoreProgram
-from gasopt.methods.decomposed.hydraulics import hydraulics_of
+from gasopt.methods.decomposed.hydraulics import Hydraulics, hydraulics_of
+from gasopt.methods.decomposed.idle_stations import idle_stations, with_station_off
 from gasopt.methods.decomposed.narrow import InfeasibleError
 from gasopt.methods.decomposed.reduce import reduce
+from gasopt.methods.decomposed.search import Part
 from gasopt.methods.decomposed.trunk import side_networks
 from gasopt.program.local import local_search
 from gasopt.program.propagate import propagate
@@ -16,19 +18,26 @@ from gasopt.program.propagate import propagate
 def solve(attempt: Attempt) -> None:
     """Find the least compression, or prove that no point exists."""
     search = CompressionSearch(attempt)
+    with attempt.timing("presolve"):
+        hydraulics = hydraulics_of(attempt.instance, attempt.settings.loss)
     try:
-        _begin(attempt, search)
+        _begin(attempt, search, hydraulics)
     except InfeasibleError:
         attempt.bound_bar, attempt.message = math.inf, "bound propagation leaves no point"
         return
     attempt.bound_bar = max(search.run(), 0.0)
     attempt.failed = bool(search.solver_failure) and attempt.seconds_left > 0
     attempt.message = _describe(attempt, search)
+    if attempt.solution is not None and attempt.solution.state and not attempt.any_point_will_do:
+        for station in idle_stations(attempt.instance, hydraulics, attempt.solution):
+            if attempt.seconds_left > 0:
+                off = with_station_off(attempt.instance, hydraulics, attempt.solution, station)
+                search.guess(Part(off, 0.0), wins_ties=True)
 
 
-def _begin(attempt: Attempt, search: CompressionSearch) -> None:
+def _begin(attempt: Attempt, search: CompressionSearch, hydraulics: Hydraulics) -> None:
     with attempt.timing("presolve"):
-        core = reduce(hydraulics_of(attempt.instance, attempt.settings.loss))
+        core = reduce(hydraulics)
     with attempt.timing("build"):
         compiled = CoreProgram(core)
         arrays, box = compiled.program.arrays, compiled.box()

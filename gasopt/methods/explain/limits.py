@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from gasopt.methods.decomposed.modes import fixed_loss_bar, modes_of, root
+from gasopt.methods.decomposed.modes import fixed_loss_bar, modes_of
 from gasopt.network.elements import Arc, Compressor, ControlValve, Pipe, Station, Valve
 from gasopt.network.instance import Instance
 from gasopt.network.relax import relax_instance
@@ -100,7 +100,5 @@ def _limited_value(limit: Limit, instance: Instance, solution: Solution) -> floa
         return tail_bar if limit.quantity == "inlet_pressure" else head_bar
     if isinstance(arc, Compressor):
         return head_bar - tail_bar
-    mode = modes_of(arc, instance)[-1]
-    inlet_bar = root(tail_bar**2 - mode.inlet_drag * flow**2)
-    outlet_bar = root(head_bar**2 + mode.outlet_drag * flow**2)
-    return inlet_bar - outlet_bar - (fixed_loss_bar(arc) if state else 0.0)
+    drop_bar = modes_of(arc, instance)[-1].drop_bar(flow, tail_bar**2, head_bar**2)
+    return drop_bar - (fixed_loss_bar(arc) if state else 0.0)
