@@ -1,5 +1,6 @@
 """`gasopt run` and `gasopt init`. scripts/test-wheel.sh runs them from a real installation."""
 
+import ast
 import subprocess
 import sys
 import tomllib
@@ -66,6 +67,20 @@ def test_another_workflows_snakefile_is_left_alone():
     assert main(["init"]) == 2
     assert not Path("config").exists()
     assert snakemake_arguments([]) == ["--snakefile", str(ROOT / "Snakefile")]
+
+
+def test_every_library_that_the_package_imports_is_a_dependency():
+    project = PYPROJECT["project"]
+    lines = project["dependencies"] + project["optional-dependencies"]["gurobi"]
+    declared = {Requirement(line).name for line in lines} | {"gasopt", "yaml", "pydantic_core"}
+    imported = set()
+    for file in (ROOT / "gasopt").rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.partition(".")[0])
+    assert imported - sys.stdlib_module_names - declared == set()
 
 
 def test_the_conda_environment_has_what_the_jobs_need():

@@ -8,6 +8,7 @@ dependencies:
   # From PyPI, as in pyproject.toml: those wheels bring SCIP and Ipopt with them.
   - pip:
       - casadi>=3.7
+      - highspy>=1.10
       - jinja2>=3.1
       - lxml>=5
       - markupsafe>=2

@@ -15,6 +15,7 @@ from typing import Any
 
 from gasopt.atomic import write_text
 from gasopt.errors import InputError
+from gasopt.study.jobs.deferred import UNUSED_BY_MODELS, defer_import
 from gasopt.study.jobs.exits import BAD_INPUT_PREFIX, FAILURE_PREFIX, JobFailedError
 from gasopt.study.sources import PACKAGE, code_digest, modified_since
 
@@ -56,6 +57,8 @@ def _perform(job: str, order: dict[str, Any]) -> str | None:
     if stamp_path := order["stamp_path"]:
         Path(stamp_path).unlink(missing_ok=True)
         _refuse_edited_code(order)
+    for name in UNUSED_BY_MODELS if job in ("solve", "build_model") else ():
+        defer_import(name)
     module = importlib.import_module(f"gasopt.study.jobs.{job}")
     progress: str | None = module.run(**order["arguments"])
     if stamp_path:
