@@ -158,7 +158,8 @@ def _add_mixing(model: Model, instance: Instance, h: Hydraulics) -> None:
     for u, node in enumerate(instance.network.nodes):
         supply = instance.supply_m3_per_s[node]
         values.append(_new(model, *instance.calorific_range_mj_per_m3))
-        supplied[u] = supply * instance.supply_calorific_value_mj_per_m3.get(node, values[u])
+        gas: Expression = instance.supply_calorific_value_mj_per_m3.get(node, values[u])
+        supplied[u] = supply * gas
         if bounds := instance.heat_bounds_mj_per_m3.get(node):
             model.rows.add((bounds[0], values[u], bounds[1]))
     for a, (tail, head) in enumerate(h.ends):

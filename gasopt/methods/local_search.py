@@ -45,7 +45,8 @@ class VariantModel:
         """Leave the best verified point, if there is one, in the model."""
         deadline = time.monotonic() + time_limit_s
         variables = list(self.model.component_data_objects(pyo.Var))
-        best, tried = [], []
+        best: list[float | None] = []
+        tried: list[list[bool]] = []
         while len(tried) < _ROUNDS and directions not in tried and time.monotonic() < deadline:
             tried.append(directions)
             previous = self.attempt.solution

@@ -1,6 +1,6 @@
 """Linear programs from blocks of rows, solved by HiGHS."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -33,11 +33,25 @@ class Rows:
         self._bounds.append((low, high))
         self.count += len(low)
 
+    def assemble(self, width: int) -> "Constraints":
+        """The finished rows, for that many columns."""
+        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        low, high = map(np.concatenate, zip(*self._bounds, strict=True))
+        return Constraints(
+            csr_array((values, (rows, columns)), shape=(self.count, width)), low, high
+        )
+
+
+class Constraints(NamedTuple):
+    """low ≤ matrix·x ≤ high."""
+
+    matrix: csr_array
+    low: Vector
+    high: Vector
+
     def program(self, cost: Vector, lower: Vector, upper: Vector, binaries: Any = ()) -> Any:
         """A quiet, single-threaded HiGHS that holds these rows."""
-        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
-        matrix = csr_array((values, (rows, columns)), shape=(self.count, len(cost)))
-        low, high = map(np.concatenate, zip(*self._bounds, strict=True))
+        matrix, low, high = self
         integrality = np.zeros(len(cost), dtype=np.int32)
         integrality[list(binaries)] = 1
         highs = highspy.Highs()
@@ -45,7 +59,7 @@ class Rows:
         highs.setOptionValue("threads", 1)
         highs.setOptionValue("small_matrix_value", 1e-12)
         highs.setOptionValue("presolve", "on" if len(binaries) else "off")
-        shape = (len(cost), self.count, matrix.nnz, int(highspy.MatrixFormat.kRowwise))
+        shape = (len(cost), len(low), matrix.nnz, int(highspy.MatrixFormat.kRowwise))
         sense = (int(highspy.ObjSense.kMinimize), 0.0)
         entries = (matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data)
         highs.passModel(*shape, *sense, cost, lower, upper, low, high, *entries, integrality)

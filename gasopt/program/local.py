@@ -96,4 +96,6 @@ def linearised(
     breaks = sum(counts[:4])
     cost = np.r_[arrays.cost, np.full(breaks, PENALTY), np.full(2 * len(moving), _STEP_COST)]
     highest = np.r_[upper, np.full(breaks, np.inf), limit, limit]
-    return rows.program(cost, np.r_[lower, np.zeros(sum(counts))], highest, binaries)
+    return rows.assemble(len(cost)).program(
+        cost, np.r_[lower, np.zeros(sum(counts))], highest, binaries
+    )

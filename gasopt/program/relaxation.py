@@ -5,13 +5,14 @@ import time
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from gasopt.program.curve import Curve
 from gasopt.program.linear import INFEASIBLE, OPTIMAL, Rows, point_of
 from gasopt.program.program import Arrays, Vector
 from gasopt.program.propagate import MARGIN
 
-# Each bound from an LP gives way by this much, far more than the LP's own tolerance.
+# Each tightened bound gives way by this much, so that no box collapses on rounding.
 _BOUND_MARGIN = 1e-4
 _TANGENTS = 3
 
@@ -23,11 +24,12 @@ class Relaxation:
         """Only points that cost at most `cutoff` are kept."""
         self.arrays, self.lower, self.upper = arrays, lower, upper
         self.point: Vector | None = None
-        rows = relaxed_rows(arrays, lower, upper)
-        self._highs = rows.program(arrays.cost, lower, upper)
+        rows = _relaxed_rows(arrays, lower, upper)
         if cutoff < math.inf:
-            paid = np.flatnonzero(arrays.cost).astype(np.int32)
-            self._highs.addRow(-math.inf, cutoff, len(paid), paid, arrays.cost[paid])
+            rows.add(np.array([-math.inf]), np.array([cutoff]), matrix=csr_array([arrays.cost]))
+        self._rows = rows.assemble(len(lower))
+        self._transposed = self._rows.matrix.T.tocsr()
+        self._highs = self._rows.program(arrays.cost, lower, upper)
 
     def bound(self) -> float:
         """A lower bound on the cost; infinite if the relaxation is empty."""
@@ -47,26 +49,27 @@ class Relaxation:
         return bound
 
     def _solve(self, upper: Vector) -> float:
-        self._highs.run()
-        if self._highs.getModelStatus() == OPTIMAL:
-            return float(self._highs.getObjectiveValue())
-        if self._highs.getModelStatus() == INFEASIBLE and self._is_proved_empty(upper):
-            return math.inf
+        highs, cost = self._highs, self.arrays.cost
+        highs.run()
+        if highs.getModelStatus() == OPTIMAL:
+            return self._certified(cost, highs.getSolution().row_dual, upper)
+        if highs.getModelStatus() == INFEASIBLE:
+            _, has_ray, ray = highs.getDualRay()
+            if has_ray and self._certified(0 * cost, ray, upper) > 0:
+                return math.inf
         return -math.inf
 
-    def _is_proved_empty(self, upper: Vector) -> bool:
-        """Check HiGHS's Farkas ray, so that its word alone removes no point."""
-        _, has_ray, ray = self._highs.getDualRay()
-        if not has_ray:
-            return False
-        lp = self._highs.getLp()
-        low, high, entries = np.array(lp.row_lower_), np.array(lp.row_upper_), lp.a_matrix_
-        weight = np.where(np.isfinite(np.where(ray > 0, low, high)), ray, 0.0)
-        needed = weight @ np.where(weight > 0, low, np.where(weight < 0, high, 0.0))
-        column = np.repeat(np.arange(lp.num_col_), np.diff(entries.start_))
-        terms = weight[np.array(entries.index_, dtype=int)] * entries.value_
-        combined = np.bincount(column, terms, lp.num_col_)
-        return bool(combined @ np.where(combined > 0, upper, self.lower) < needed)
+    def _certified(self, cost: Vector, multipliers: Any, upper: Vector) -> float:
+        """The bound that these multipliers prove by weak duality, however they were found.
+
+        So no tolerance or slip of the LP solver can remove a point.
+        """
+        weight = np.asarray(multipliers, dtype=float)
+        sides = np.where(weight > 0, self._rows.low, self._rows.high)
+        usable = np.isfinite(sides)
+        reduced = cost - self._transposed @ (weight * usable)
+        corner = np.where(reduced > 0, self.lower, upper)
+        return float(weight[usable] @ sides[usable] + reduced @ corner)
 
     def tighten(self, columns: Any, deadline: float) -> None:
         """After `bound`: minimise and maximise each column, and narrow the box in place."""
@@ -87,15 +90,17 @@ class Relaxation:
                 highs.changeColCost(column, sense)
                 highs.run()
                 if highs.getModelStatus() == OPTIMAL:
-                    point = point_of(highs)
+                    solution, cost = highs.getSolution(), np.zeros(len(lower))
+                    point, cost[column] = np.array(solution.col_value), sense
+                    limit = self._certified(cost, solution.row_dual, upper) - _BOUND_MARGIN
                     if sense > 0:
-                        lower[column] = max(lower[column], point[column] - _BOUND_MARGIN)
+                        lower[column] = max(lower[column], limit)
                     else:
-                        upper[column] = min(upper[column], point[column] + _BOUND_MARGIN)
+                        upper[column] = min(upper[column], -limit)
                 highs.changeColCost(column, 0.0)
 
 
-def relaxed_rows(arrays: Arrays, lower: Vector, upper: Vector) -> Rows:
+def _relaxed_rows(arrays: Arrays, lower: Vector, upper: Vector) -> Rows:
     """Linear rows that every solution in the box obeys."""
     rows = Rows()
     rows.add(arrays.row_low, arrays.row_high, matrix=arrays.rows)

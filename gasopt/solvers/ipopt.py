@@ -17,7 +17,7 @@ from gasopt.solvers.base import Model, Outcome, Solver, SolverOptions
 def version() -> str:
     """Load the library now, so that no solve's time includes that."""
     casadi.load_nlpsol("ipopt")
-    return f"CasADi {casadi.__version__}"
+    return f"CasADi {casadi.CasadiMeta.version()}"
 
 
 def solve(model: Model, options: SolverOptions, folder: Path) -> Outcome:

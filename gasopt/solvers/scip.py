@@ -69,7 +69,7 @@ def solve(model: Model, options: SolverOptions, folder: Path) -> Outcome:
         scip.optimize()
 
     if has_point := scip.getNSols() > 0:
-        best = scip.getBestSol()
+        best: Any = scip.getBestSol()
         for column, variable in columns:
             variable.set_value(best[column], skip_validation=True)
     bound = scip.getDualbound()

@@ -23,7 +23,16 @@ def size(variables):
 # With the shift of 1 s and a limit of 63 s, every charged time is a power of two.
 LIMITED = {"time_limit_s": 63.0, "machine": "node7", "solver_version": "10.0"}
 STUDY = [
-    run("i1", CUTS, seconds=1, error=0.1, model_size=size(10), found_by="local search", solver_runs=0, **LIMITED),
+    run(
+        "i1",
+        CUTS,
+        seconds=1,
+        error=0.1,
+        model_size=size(10),
+        found_by="local search",
+        solver_runs=0,
+        **LIMITED,
+    ),
     run("i2", CUTS, seconds=3, objective=5, error=0.2, found_by="local search", **LIMITED),
     run("i3", CUTS, seconds=15, error=0.6, model_size=size(30), peak_memory_mb=99, **LIMITED),
     run("i4", CUTS, "infeasible", seconds=1, seconds_by_part={"build": 1.0}, **LIMITED),

@@ -1,5 +1,6 @@
 """Seeded small networks with cycles, dead ends, parallel arcs and zero nominations."""
 
+import itertools
 import random
 
 from gasopt.network.decisions import Decision, DecisionGroup, Switch
@@ -28,7 +29,7 @@ def random_instance(seed, physics="connected", heat_tolerance=0.1, **settings):
         arcs.append(_random_arc(rng, rng.choice(kinds), f"a{len(arcs)}", tail, head))
 
     anything = ["pipe"] * 5 + ["short", "valve", "resistor", "control", "compressor"]
-    for tail, head in zip(mesh, mesh[1:], strict=False):
+    for tail, head in itertools.pairwise(mesh):
         join(tail, head, ["pipe"])
     for node in sources:
         join(node.id, rng.choice(mesh), ["pipe", "compressor", "compressor"])

@@ -69,7 +69,8 @@ def mass_flow(model: Model, data: ModelData, arc: int) -> MassFlow:
 
 def set_values(model: Model, arc: int, forward: bool) -> None:
     """Match β and the multipliers to the flow."""
-    beta = max(model.flow[arc].value, 0.0) if forward else 0.0
+    flow = model.flow[arc]
+    beta = max(min(flow.value, flow.ub), 0.0) if forward else 0.0
     model.forward_flow[arc].value = beta
     model.backward_multiplier[arc].value = 0.0 if forward else EPSILON
     model.forward_multiplier[arc].value = beta + EPSILON if forward else 0.0

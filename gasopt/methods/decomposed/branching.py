@@ -6,7 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gasopt.methods.decomposed.core_program import CoreProgram
-from gasopt.methods.decomposed.rounding import BAR_PER_M3_PER_S, FITS_BAR, group_misfits_bar, misfits_bar
+from gasopt.methods.decomposed.rounding import (
+    BAR_PER_M3_PER_S,
+    FITS_BAR,
+    group_misfits_bar,
+    misfits_bar,
+)
 from gasopt.program.program import Vector
 from gasopt.program.relaxation import Relaxation
 

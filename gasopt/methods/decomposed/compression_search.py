@@ -94,14 +94,18 @@ class CompressionSearch(Search):
             self._guessing_s += time.monotonic() - now
         super().visit(part)
 
-    def offer(self, compiled: CoreProgram, x: Vector, found_by: str, wins_ties: bool = False) -> None:
+    def offer(
+        self, compiled: CoreProgram, x: Vector, found_by: str, wins_ties: bool = False
+    ) -> None:
         """Expand a point of the whole core. If it breaks a heat bound, mixing comes in."""
         instance = self.attempt.instance
         solution = expand(instance, compiled, x)
         if self.attempt.offer(solution, found_by, wins_ties=wins_ties).passed:
             return
         if compiled.calorific_columns:  # the circulation was not idle: it mixed
-            self.attempt.offer(expand(instance, compiled, x, tidy=False), found_by, wins_ties=wins_ties)
+            self.attempt.offer(
+                expand(instance, compiled, x, tidy=False), found_by, wins_ties=wins_ties
+            )
         elif breaks_heat_bounds(instance, solution):
             self.has_mixing = True
 

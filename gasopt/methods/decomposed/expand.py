@@ -111,7 +111,8 @@ def _without_circulation(
             program.add_row([(size, 1.0), (chain, -sign)], low=offset)
             program.add_row([(size, 1.0), (chain, sign)], low=-offset)
     arrays, rows = program.arrays, Rows()
+    lower, upper = np.array(program.lower), np.array(program.upper)
     rows.add(arrays.row_low, arrays.row_high, matrix=arrays.rows)
-    highs = rows.program(arrays.cost, np.array(program.lower), np.array(program.upper))
+    highs = rows.assemble(len(arrays.cost)).program(arrays.cost, lower, upper)
     highs.run()
     return point_of(highs).tolist() if highs.getModelStatus() == OPTIMAL else values

@@ -77,7 +77,10 @@ def hydraulics_of(instance: Instance, law: str) -> Hydraulics:
     ends = [(index[arc.tail], index[arc.head]) for arc in arcs]
     lowest_bar = [max(instance.pressure_bounds_bar[node][0], 0.0) for node in index]
     highest_bar = [instance.pressure_bounds_bar[node][1] for node in index]
-    friction, modes = {}, {}
+    friction: dict[int, Friction] = {}
+    modes: dict[int, tuple[Mode, ...]] = {}
+    flow_min = [arc.flow_min_m3_per_s for arc in arcs]
+    flow_max = [arc.flow_max_m3_per_s for arc in arcs]
     for a, arc in enumerate(arcs):
         if isinstance(arc, Pipe):
             friction[a] = _pipe_friction(arc, instance, law)
@@ -90,6 +93,10 @@ def hydraulics_of(instance: Instance, law: str) -> Hydraulics:
             friction[a] = Friction(Curve(drag_per_flow(arc.loss, instance)))
         else:
             modes[a] = modes_of(arc, instance)
+            if not flow_min[a] <= 0 <= flow_max[a] and any(m.state for m in modes[a]):
+                # A least flow binds an open element, and does not keep it from closing.
+                modes[a] = _with_flow_bounds(modes[a], flow_min[a], flow_max[a])
+                flow_min[a], flow_max[a] = min(flow_min[a], 0.0), max(flow_max[a], 0.0)
     number = {arc.id: a for a, arc in enumerate(arcs)}
     groups = {
         group.id: tuple(
@@ -103,13 +110,23 @@ def hydraulics_of(instance: Instance, law: str) -> Hydraulics:
         supply_m3_per_s=[instance.supply_m3_per_s[node] for node in index],
         friction=friction,
         modes=modes,
-        flow_min=[arc.flow_min_m3_per_s for arc in arcs],
-        flow_max=[arc.flow_max_m3_per_s for arc in arcs],
+        flow_min=flow_min,
+        flow_max=flow_max,
         pressure_min_bar2=[p * p for p in lowest_bar],
         pressure_max_bar2=[p * abs(p) for p in highest_bar],
         groups=groups,
         decisions={},
     )
+
+
+def _with_flow_bounds(modes: tuple[Mode, ...], least: float, most: float) -> tuple[Mode, ...]:
+    bounded = (
+        mode._replace(flow_min=max(mode.flow_min, least), flow_max=min(mode.flow_max, most))
+        if mode.state != "closed"
+        else mode
+        for mode in modes
+    )
+    return tuple(mode for mode in bounded if mode.flow_min <= mode.flow_max)
 
 
 def _pipe_friction(pipe: Pipe, instance: Instance, law: str) -> Friction:

@@ -170,7 +170,9 @@ def _active_mode(station: Station, instance: Instance) -> Mode:
         drop_max_bar=drops[1] + fixed_bar,
         state="active",
         flow_min=0.0,
-        inlet_min_bar=max(station.pressure_in_min_bar, 0.0),
+        inlet_min_bar=max(
+            station.pressure_in_min_bar, getattr(station.inlet_loss, "loss_bar", 0.0)
+        ),
         outlet_max_bar=station.pressure_out_max_bar,
         inlet_drag=drag_per_flow(station.inlet_loss, instance),
         outlet_drag=drag_per_flow(station.outlet_loss, instance),

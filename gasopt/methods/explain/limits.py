@@ -89,7 +89,7 @@ def _limited_value(limit: Limit, instance: Instance, solution: Solution) -> floa
     flow = solution.flow_m3_per_s[arc.id]
     tail_bar, head_bar = solution.pressure_bar[arc.tail], solution.pressure_bar[arc.head]
     if limit.quantity == "flow":
-        return flow
+        return None if state == "closed" else flow
     if limit.quantity == "pipe_pressure":
         return max(tail_bar, head_bar)
     if isinstance(arc, Valve):
