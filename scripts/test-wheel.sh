@@ -35,7 +35,6 @@ gasopt run --dry-run --quiet all --configfile config/paper.yaml
 
 echo "--> An editable study, whose copy of the code is the one that counts"
 gasopt init --with-code
-gasopt run --cores 2 --quiet rules "${small[@]}"
 echo "# edited" >>gasopt/formulations/pressure_loss/pkr.py
 gasopt run --dry-run "${small[@]}" >plan.txt 2>&1
 grep "Redoing solve" plan.txt

@@ -17,6 +17,7 @@ dependencies:
       - numpy>=2
       - pandas>=3
       - pydantic>=2.8
+      - pygments>=2.15
       - pyomo>=6.11
       - pyscipopt>=6.3
       - pyyaml>=6
