@@ -4,5 +4,5 @@ nominations: resources/example/nominations
 physics: connected
 variants: "*" # the paper's ten, any that you add, and decomposed
 solver: scip
-time_limit_s: 5
+time_limit_s: 10
 explain: true
