@@ -31,6 +31,12 @@ def before_jobs(study: Study) -> None:
             solvers = set(study.config.solver)
         if solvers and not workflow.touch:
             _check_solvers(study, sorted(solvers))
+        if not workflow.local_exec and " " in sys.executable:
+            raise InputError(
+                "Snakemake cannot start cluster jobs with a Python whose path holds a space; "
+                "create the environment elsewhere",
+                file=sys.executable,
+            )
         if not lock_study(folder):
             logger.warning("This file system has no locks: do not start the study twice.")
     for leftover in folder.glob("*/**/.partial-*"):

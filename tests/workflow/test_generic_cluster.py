@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 
 import pytest
 import yaml
@@ -30,6 +31,8 @@ SGE_QUEUE = """job-ID prior name user state submit/start at
     41 0.555 solve me  qw    01/01/2030 10:00:00
 """
 
+submits = pytest.mark.skipif(" " in sys.executable, reason="Snakemake does not quote Python's path")
+
 
 def install(folder, name, script):
     (folder / name).write_text(script)
@@ -37,6 +40,7 @@ def install(folder, name, script):
     return {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
 
 
+@submits
 def test_a_lost_job_is_submitted_again_with_twice_the_memory(tmp_path):
     project = Project.create(
         tmp_path / "study", instances="a", variants="minlp-pkr", time_limit_s=3600, memory_mb=700
@@ -52,6 +56,7 @@ def test_a_lost_job_is_submitted_again_with_twice_the_memory(tmp_path):
     assert '"status": "optimal"' in (project.folder / result).read_text()
 
 
+@submits
 def test_grouped_solves_that_saw_an_edit_reach_no_table(tmp_path):
     project = Project.create(tmp_path / "study", instances=["a", "b"], variants="minlp-pkr")
     install(tmp_path, "qstat", "#!/bin/sh\n")
@@ -64,6 +69,15 @@ def test_grouped_solves_that_saw_an_edit_reach_no_table(tmp_path):
     assert "ncpus=1:mem=2000mb -l walltime=480" in submission
     assert "gasopt: error: the study was edited while it ran" in output
     assert project.planned(RUNS_TABLE) == {"collect_runs"}
+
+
+def test_a_python_whose_path_holds_a_space_is_refused(tmp_path, monkeypatch):
+    project = Project.create(tmp_path / "study", instances="a", variants="minlp-pkr")
+    project.environment = install(tmp_path, "qsub", QSUB)
+    (tmp_path / "my environment").symlink_to(sys.prefix)
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "my environment/bin/python"))
+    assert "holds a space" in project.run("--profile", PROFILE, status=2).splitlines()[-1]
+    assert not (project.folder / "submissions").exists()
 
 
 @pytest.mark.parametrize(
