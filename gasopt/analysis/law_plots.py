@@ -77,16 +77,16 @@ def write_law_plots(folder: Path) -> None:
         losses = sample_losses_bar2(mass_flows_kg_per_s)
         errors_percent = 100 * (losses.div(losses["hppc"], axis=0) - 1)
         paths = [Path(folder, f"{stem}.{suffix}") for suffix in FIGURE_FORMATS]
-        with new_figure((6.6, 5.6), *paths, style=sns.axes_style("whitegrid")) as figure:
+        with new_figure((9.6, 4.2), *paths, style=sns.axes_style("whitegrid")) as figure:
             # The curves nearly coincide, so a second panel shows their differences.
-            upper, lower = figure.subplots(2, sharex=True, height_ratios=(2, 1))
+            left, right = figure.subplots(1, 2, sharex=True)
             for law, (label, look) in _LAW_LOOKS.items():
-                upper.plot(losses[law], label=label, **look)
-                lower.plot(errors_percent[law], **look)
+                left.plot(losses[law], label=label, **look)
+                right.plot(errors_percent[law], **look)
             pipe = f"D = {SAMPLE_PIPE.diameter_m:g} m, k = {SAMPLE_PIPE.roughness_m * 1e3:g} mm"
-            upper.set_title(f"{title} in 1 km of pipe with {pipe}", loc="left", fontsize=11)
-            upper.set(ylabel="Loss of squared pressure (bar²)", xscale=scale, yscale=scale)
-            upper.minorticks_off()
-            upper.legend(handlelength=3.5)
-            lower.set(xlabel="Mass flow (kg/s)", ylabel="Error against exact (%)")
-            figure.align_ylabels()
+            left.set_title(f"{title} in 1 km of pipe with {pipe}", loc="left", fontsize=11)
+            left.set(xlabel="Mass flow (kg/s)", ylabel="Loss of squared pressure (bar²)")
+            left.set(xscale=scale, yscale=scale)
+            left.minorticks_off()
+            left.legend(handlelength=3.5)
+            right.set(xlabel="Mass flow (kg/s)", ylabel="Error against exact (%)")

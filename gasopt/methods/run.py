@@ -9,6 +9,7 @@ import traceback
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from gasopt.errors import InputError
 from gasopt.methods.attempt import Attempt
@@ -47,7 +48,9 @@ def solve_instance(
         started = time.perf_counter()
         explanation = importlib.import_module(EXPLAINER_MODULE).explain(instance, settings)
         seconds_by_part["explain"] = time.perf_counter() - started
-    return Result(
+    return result_of(
+        instance,
+        settings,
         status=status,
         bound_bar=bound_bar,
         seconds=seconds,
@@ -60,6 +63,14 @@ def solve_instance(
         seconds_by_part=seconds_by_part,
         model_size=attempt.model_size,
         peak_memory_mb=_peak_memory_mb(),
+        solver_version=load_solver(settings.solver).version(),
+    )
+
+
+def result_of(instance: Instance, settings: SolveSettings, **outcome: Any) -> Result:
+    """A result with those fields, which also says what was asked, how and where."""
+    return Result(
+        **outcome,
         instance=instance.name,
         instance_settings=instance.settings,
         input_files=instance.input_files,
@@ -68,7 +79,6 @@ def solve_instance(
         variant=settings.variant,
         loss=settings.law,
         solver=settings.solver,
-        solver_version=load_solver(settings.solver).version(),
         seed=settings.seed,
         threads=settings.threads,
         time_limit_s=settings.time_limit_s,

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gasopt.errors import InputError
-from gasopt.methods.run import describe_machine, solve_instance
+from gasopt.methods.run import result_of, solve_instance
 from gasopt.methods.settings import SolveSettings
 from gasopt.network.instance import Instance
 from gasopt.network.storage import read_instance
@@ -43,30 +43,10 @@ def _solve(instance: Instance, settings: SolveSettings, log: Path) -> Result:
         answer = run_isolated(work, deadline_s(settings), log)
     except ChildFailedError as error:
         print(f"The solve {error}", flush=True)
-        return _failure(instance, settings, f"the solve {error}", time.perf_counter() - started)
+        seconds, message = time.perf_counter() - started, f"the solve {error}"
+        return result_of(
+            instance, settings, status="error", bound_bar=None, seconds=seconds, message=message
+        )
     if isinstance(answer, Exception):
         raise answer
     return answer
-
-
-def _failure(instance: Instance, settings: SolveSettings, message: str, seconds: float) -> Result:
-    return Result(
-        status="error",
-        bound_bar=None,
-        seconds=seconds,
-        message=message,
-        instance=instance.name,
-        instance_settings=instance.settings,
-        input_files=instance.input_files,
-        imbalance_m3_per_s=instance.imbalance_m3_per_s,
-        notes=instance.notes,
-        variant=settings.variant,
-        loss=settings.law,
-        solver=settings.solver,
-        seed=settings.seed,
-        threads=settings.threads,
-        time_limit_s=settings.time_limit_s,
-        presolve=settings.presolve,
-        start=settings.start,
-        machine=describe_machine(),
-    )
