@@ -1,5 +1,6 @@
 """Linear programs from blocks of rows, solved by HiGHS."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import highspy
@@ -56,7 +57,7 @@ class Constraints(NamedTuple):
         integrality[list(binaries)] = 1
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("threads", 1)
+        highs.setOptionValue("threads", _thread_setting())
         highs.setOptionValue("small_matrix_value", 1e-12)
         highs.setOptionValue("presolve", "on" if len(binaries) else "off")
         shape = (len(cost), len(low), matrix.nnz, int(highspy.MatrixFormat.kRowwise))
@@ -64,6 +65,15 @@ class Constraints(NamedTuple):
         entries = (matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data)
         highs.passModel(*shape, *sense, cost, lower, upper, low, high, *entries, integrality)
         return highs
+
+
+@cache
+def _thread_setting() -> int:
+    """One thread, unless the caller has used HiGHS already: it then refuses any other number."""
+    probe = highspy.Highs()
+    probe.setOptionValue("output_flag", False)
+    probe.setOptionValue("threads", 1)
+    return 0 if probe.run() == highspy.HighsStatus.kError else 1
 
 
 def point_of(highs: Any) -> Vector:

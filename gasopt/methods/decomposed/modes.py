@@ -64,7 +64,7 @@ class Mode(NamedTuple):
     ) -> tuple[Interval, Interval] | None:
         """The squared end pressures that remain in this mode, or None if there are none."""
         least, most = max(flow[0], self.flow_min), min(flow[1], self.flow_max)
-        if least > most + ROUNDING:
+        if least > most + ROUNDING or self.drop_min_bar > self.drop_max_bar:
             return None
         inlet = self.inlet_drag * least**2, self.inlet_drag * most**2
         outlet = self.outlet_drag * least**2, self.outlet_drag * most**2

@@ -96,3 +96,10 @@ def test_the_smaller_gaslib_networks_get_a_verified_point(gaslib, size):
     files = gaslib.network(f"GasLib-{size}"), gaslib.nomination(f"GasLib-{size}")
     result = solve(load_instance(*files, InstanceSettings(physics="operational")))
     assert result.status == "optimal" and result.check.passed
+
+
+@pytest.mark.parametrize("variant", ["decomposed", "minlp-fs"])
+def test_a_compressor_whose_limits_leave_no_rise_is_infeasible(variant):
+    station = n.compressor("c", "s", "t", pressure_in_min_bar=50, pressure_out_max_bar=40)
+    instance = n.instance(n.network(n.source("s"), n.sink("t"), station), {"s": 5, "t": -5})
+    assert solve(instance, variant).status == "infeasible"
