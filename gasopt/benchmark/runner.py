@@ -1,5 +1,6 @@
 """Run solves side by side, each in a fresh process on one core."""
 
+import gc
 import importlib
 import os
 from dataclasses import replace
@@ -43,6 +44,9 @@ class Runner(NamedTuple):
         settings = [self._settings(method, time_limit_s, keep_in is not None) for method in methods]
         for module in {module for each in settings for module in each.modules()}:
             importlib.import_module(module)
+        # Else each solve's collector walks, and so copies, all the instances that it inherits.
+        gc.collect()
+        gc.freeze()
         timeout_s = 3 * time_limit_s + 60
 
         def solve(task: tuple[int, int]) -> Result:
