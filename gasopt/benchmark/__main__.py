@@ -20,7 +20,7 @@ def main(arguments: list[str] | None = None) -> int:
 
     parser = argparse.ArgumentParser(
         prog="python -m gasopt.benchmark",
-        description="Measure the decomposition on GasLib. All sections take about an hour on 2 cores.",
+        description="Measure the decomposition on GasLib. All sections take about an hour.",
         epilog="\n".join(f"{name:12} {section.__doc__}" for name, section in SECTIONS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
