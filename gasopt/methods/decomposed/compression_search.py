@@ -32,7 +32,7 @@ _GAP_SHARE = 0.8
 # Halving a few ranges decides most parts sooner than the solver starts up.
 _HALVINGS_BEFORE_SOLVER = 6
 _FIRST_SOLVER_SLICE_S = 2.0
-# A part is given up once the solver has failed on it this often; time-outs do not count.
+# From this try on, a part is given up if the solver ends on it other than by a time-out.
 _SOLVER_TRIES = 3
 # Once the search has run this long, guessing all switches at once gets a share of the time.
 _PATIENCE_S = 2.0
