@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from weakref import WeakKeyDictionary
 
 from gasopt.errors import InputError
 from gasopt.network.elements import Gas, Network, Node
+from gasopt.network.graph import components_of
 from gasopt.network.means import supply_weighted_mean
 from gasopt.network.nomination import Nomination
+from gasopt.network.zones import balanced_zones
 
 # Less than this is the rounding of the digits in a file.
-_NOISE_M3_PER_S = 1e-7
+NOISE_M3_PER_S = 1e-7
+# A smaller share of the supply is no trickle, only the last digits of a computed nomination.
+_NOISE_SHARE = 1e-10
 _ZERO_HINT = 'nominate a flow, or set defaultPowerAndFlowZero="1" on the scenario'
-
-_components_by_network: WeakKeyDictionary[Network, list[list[str]]] = WeakKeyDictionary()
 
 
 def nominated_supply(
@@ -49,34 +50,31 @@ def balance(
     tolerance_m3_per_s: float,
     notes: list[str],
 ) -> dict[str, float]:
-    """Spread each component's imbalance over its sources, in proportion to their supply."""
+    """Spread the imbalance of each component, or of each of its zones, over its own sources."""
     balanced = dict(supply)
     undecided = {
         node.id: node
         for node in _omitted(network, nomination)
         if node.flow_min_m3_per_s != node.flow_max_m3_per_s
     }
-    components = _components(network)
+    components = components_of(network)
     for component in components:
         omitted = [undecided[name] for name in component if name in undecided]
         _require_zero_is_implied(omitted, nomination)
         excess = math.fsum(supply[name] for name in component)
-        feeders = [name for name in component if supply[name] > 0]
-        sources = [name for name in feeders if network.nodes[name].kind == "source"]
-        if math.fsum(supply[name] for name in sources) <= max(excess, 0.0):
-            sources = feeders
-        total = math.fsum(supply[name] for name in sources)
+        sources = _absorbing(network, component, supply)
         where = f" in the component of {component[0]}" if len(components) > 1 else ""
-        if abs(excess) > _NOISE_M3_PER_S:
-            what = "Supply exceeds demand" if excess > 0 else "Demand exceeds supply"
-            size = f"{what} by {abs(excess):.6g} m³/s ({abs(excess) * 3600:.6g} m³/h){where}"
-            if abs(excess) > tolerance_m3_per_s or not sources:
-                raise _imbalance_error(size, tolerance_m3_per_s, sources, omitted, nomination)
-            notes.append(f"{size}; this was spread over the sources.")
-        for name in sources:
-            balanced[name] = supply[name] * max(1 - excess / total, 0.0)
-        if not sources:
-            balanced.update(dict.fromkeys(component, 0.0))
+        if abs(excess) > NOISE_M3_PER_S and (abs(excess) > tolerance_m3_per_s or not sources):
+            size = _describe_excess(excess) + where
+            raise _imbalance_error(size, tolerance_m3_per_s, sources, omitted, nomination)
+        zones = balanced_zones(network, component, supply, tolerance_m3_per_s)
+        spread = _spread(network, [component], supply)
+        if len(zones) > 1 and _differ(by_zone := _spread(network, zones, supply), spread):
+            spread = by_zone
+            _note_zones(network, zones, supply, notes)
+        elif abs(excess) > NOISE_M3_PER_S:
+            notes.append(f"{_describe_excess(excess)}{where}; this was spread over the sources.")
+        balanced.update(spread if sources else dict.fromkeys(component, 0.0))
     if undecided:
         notes.append(f"Not nominated, and so without flow: {listing(list(undecided))}.")
     return balanced
@@ -86,6 +84,50 @@ def listing(names: Sequence[str], shown: int = 3) -> str:
     """A few of the names, and how many more there are."""
     more = f" and {len(names) - shown} more" if len(names) > shown else ""
     return ", ".join(sorted(names)[:shown]) + more
+
+
+def _absorbing(network: Network, nodes: list[str], supply: Mapping[str, float]) -> list[str]:
+    """Who takes these nodes' imbalance: the sources, and sinks that feed in only if need be."""
+    excess = math.fsum(supply[name] for name in nodes)
+    feeders = [name for name in nodes if supply[name] > 0]
+    sources = [name for name in feeders if network.nodes[name].kind == "source"]
+    return sources if math.fsum(supply[name] for name in sources) > max(excess, 0.0) else feeders
+
+
+def _spread(
+    network: Network, zones: list[list[str]], supply: Mapping[str, float]
+) -> dict[str, float]:
+    """The supplies that balance each zone, changed in proportion to their size."""
+    spread = {name: supply[name] for zone in zones for name in zone if supply[name] > 0}
+    for zone in zones:
+        excess = math.fsum(supply[name] for name in zone)
+        sources = _absorbing(network, zone, supply)
+        total = math.fsum(supply[name] for name in sources)
+        spread.update({name: supply[name] * max(1 - excess / total, 0.0) for name in sources})
+    return spread
+
+
+def _differ(supply: Mapping[str, float], other: Mapping[str, float]) -> bool:
+    moved = sum(abs(value - other[name]) for name, value in supply.items())
+    return moved > _NOISE_SHARE * sum(supply.values())
+
+
+def _describe_excess(excess_m3_per_s: float) -> str:
+    what = "Supply exceeds demand" if excess_m3_per_s > 0 else "Demand exceeds supply"
+    size = abs(excess_m3_per_s)
+    return f"{what} by {size:.6g} m³/s ({size * 3600:.6g} m³/h)"
+
+
+def _note_zones(
+    network: Network, zones: list[list[str]], supply: Mapping[str, float], notes: list[str]
+) -> None:
+    for zone in sorted(zones):
+        if abs(excess := math.fsum(supply[name] for name in zone)) > NOISE_M3_PER_S:
+            notes.append(
+                f"{_describe_excess(excess)} in the zone fed by "
+                f"{listing(_absorbing(network, zone, supply))}; this was spread over its own "
+                "sources, so that no trickle has to cross to another zone."
+            )
 
 
 def _signed(node: Node, flow: float) -> float:
@@ -144,7 +186,7 @@ def _convert_exit_power(
 ) -> None:
     """Use each component's own mean, so that balanced power gives balanced flow."""
     everywhere = {name: gas.calorific_value_mj_per_m3 for name, gas in gases.items()}
-    for component in _components(network):
+    for component in components_of(network):
         local = {name: everywhere[name] for name in component if name in everywhere}
         mean = supply_weighted_mean(local or everywhere, supply)
         supply.update({name: 0.0 - power_mw[name] / mean for name in component if name in power_mw})
@@ -161,7 +203,7 @@ def _note_unusual_flows(network: Network, supply: Mapping[str, float], notes: li
         flow = _signed(node, value)
         if flow < 0:
             (taking if node.kind == "source" else feeding).append(name)
-        if max(node.flow_min_m3_per_s - flow, flow - node.flow_max_m3_per_s) > _NOISE_M3_PER_S:
+        if max(node.flow_min_m3_per_s - flow, flow - node.flow_max_m3_per_s) > NOISE_M3_PER_S:
             outside.append(name)
     for names, text in (
         (feeding, "Sinks that feed in were given gas of the mean calorific value"),
@@ -170,25 +212,3 @@ def _note_unusual_flows(network: Network, supply: Mapping[str, float], notes: li
     ):
         if names:
             notes.append(f"{text}: {listing(names)}.")
-
-
-def _components(network: Network) -> list[list[str]]:
-    """The connected components. Importing a graph library would take longer than reading."""
-    if network not in _components_by_network:
-        neighbours: dict[str, list[str]] = {name: [] for name in network.nodes}
-        for arc in network.arcs.values():
-            neighbours[arc.tail].append(arc.head)
-            neighbours[arc.head].append(arc.tail)
-        components, seen = [], set()
-        for start in network.nodes:
-            if start in seen:
-                continue
-            seen.add(start)
-            component = [start]
-            for name in component:
-                fresh = [other for other in dict.fromkeys(neighbours[name]) if other not in seen]
-                seen.update(fresh)
-                component.extend(fresh)
-            components.append(component)
-        _components_by_network[network] = components
-    return _components_by_network[network]
