@@ -3,7 +3,7 @@
 Models are indexed by these numbers, so no id from a file ever reaches a model file.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gasopt.network.elements import Compressor, ControlValve, NodeKind, Pipe
 from gasopt.network.instance import Instance, Interval
@@ -21,6 +21,8 @@ class ModelData:
     arcs_out: list[list[int]]
     supply_calorific_value: dict[int, float]
     heat_bounds: dict[int, Interval]
+    # Of each node's component, and of the whole network.
+    calorific_ranges: list[Interval]
     calorific_range: Interval
 
     tail: list[int]
@@ -34,6 +36,8 @@ class ModelData:
     # Arcs that join equal pressures; none under `published`.
     zero_length_arcs: list[int]
 
+    # Of each arc's component, and of the whole network; see `seen_from`.
+    densities_kg_per_m3: list[float]
     density_kg_per_m3: float
     slack: float
     presolved: bool = False
@@ -47,6 +51,17 @@ class ModelData:
     def arcs(self) -> range:
         """A."""
         return range(len(self.tail))
+
+    def calorific_range_in(self, arc: int) -> Interval:
+        """The range of the arc's component."""
+        return self.calorific_ranges[self.tail[arc]]
+
+    def seen_from(self, arc: int) -> "ModelData":
+        """The data with the density and calorific range of the arc's component."""
+        density, values = self.densities_kg_per_m3[arc], self.calorific_range_in(arc)
+        if (density, values) == (self.density_kg_per_m3, self.calorific_range):
+            return self
+        return replace(self, density_kg_per_m3=density, calorific_range=values)
 
     def forward_max(self, arc: int) -> float:
         """The most that can flow from tail to head."""
@@ -84,6 +99,7 @@ def model_data(instance: Instance) -> ModelData:
         arcs_out=arcs_out,
         supply_calorific_value={index[node]: value for node, value in supplied.items()},
         heat_bounds={index[node]: b for node, b in instance.heat_bounds_mj_per_m3.items()},
+        calorific_ranges=[instance.calorific_range_at(node) for node in index],
         calorific_range=instance.calorific_range_mj_per_m3,
         tail=[index[arc.tail] for arc in arcs],
         head=[index[arc.head] for arc in arcs],
@@ -93,6 +109,7 @@ def model_data(instance: Instance) -> ModelData:
         compressors=compressors,
         control_valves=control_valves,
         zero_length_arcs=zero_length_arcs,
+        densities_kg_per_m3=[instance.gas_at(arc.tail).norm_density_kg_per_m3 for arc in arcs],
         density_kg_per_m3=instance.gas.norm_density_kg_per_m3,
         slack=instance.settings.slack,
     )

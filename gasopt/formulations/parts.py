@@ -33,6 +33,7 @@ class Splitting:
     """Splits each flow by direction, and mixes and propagates the gas."""
 
     add_constraints: Callable[[Model, ModelData], None]
+    # It gets the data as seen from that arc, so the density is the one in the pipe.
     mass_flow: Callable[[Model, ModelData, int], MassFlow]
     # Set the splitting's variables on one arc to match the flow variable's value and a
     # direction (True is forward).

@@ -27,7 +27,7 @@ def presolve(data: ModelData, law: PressureLoss) -> ModelData:
 
 def loss_at(data: ModelData, law: PressureLoss, pipe: int, flow_m3_per_s: float) -> float:
     """The law's value, in bar²."""
-    mass = data.density_kg_per_m3 * flow_m3_per_s
+    mass = data.densities_kg_per_m3[pipe] * flow_m3_per_s
     return float(law.loss_bar2(data.pipes[pipe], MassFlow(mass, mass, abs(mass), mass * abs(mass))))
 
 

@@ -50,8 +50,8 @@ def _add_flows(model: Model, data: ModelData) -> None:
 
 
 def _add_calorific_values(model: Model, data: ModelData) -> None:
-    model.node_calorific = pyo.Var(model.nodes, bounds=data.calorific_range)
-    model.arc_calorific = pyo.Var(model.arcs, bounds=data.calorific_range)
+    model.node_calorific = pyo.Var(model.nodes, bounds=lambda _, u: data.calorific_ranges[u])
+    model.arc_calorific = pyo.Var(model.arcs, bounds=lambda _, a: data.calorific_range_in(a))
 
     # Both sides are divided by the demand, so a solver's tolerance is in MJ/m³ at every exit.
     @model.Constraint(list(data.heat_bounds))
@@ -109,7 +109,7 @@ def _add_pipes(model: Model, data: ModelData, formulation: Formulation) -> None:
 
     @model.Constraint(pipes)
     def pipe_loss_law(model: Model, a: int) -> Expression:
-        flow = formulation.splitting.mass_flow(model, data, a)
+        flow = formulation.splitting.mass_flow(model, data.seen_from(a), a)
         return model.loss_bar2[a] == formulation.pressure_loss.loss_bar2(data.pipes[a], flow)
 
 

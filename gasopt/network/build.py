@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
@@ -11,8 +11,9 @@ from gasopt.errors import InputError
 from gasopt.network.amend import with_forced_bypasses, with_pipe_limits, without_absent_arcs
 from gasopt.network.decisions import DecisionGroup
 from gasopt.network.elements import Gas, Network, Pipe
-from gasopt.network.instance import Instance, InstanceSettings, Interval, Physics
-from gasopt.network.means import mean_gas
+from gasopt.network.graph import components_of
+from gasopt.network.instance import ComponentGas, Instance, InstanceSettings, Interval, Physics
+from gasopt.network.means import calorific_range, component_gases, mean_gas
 from gasopt.network.nomination import Nomination
 from gasopt.network.supply import balance, nominated_supply
 
@@ -36,40 +37,49 @@ def build_instance(
     balanced = balance(network, nomination, nominated, settings.imbalance_tolerance_m3_per_s, notes)
     supply = {name: value * settings.scale for name, value in balanced.items()}
 
-    gases = {name: _with_spread(name, gas, settings) for name, gas in gases.items()}
+    gases = {name: with_spread(name, gas, settings) for name, gas in gases.items()}
     pressure_bounds = _pressure_bounds(network, nomination, settings.physics)
-    gas = mean_gas(gases, nominated, pressure_bounds)
-    if gas.compressibility <= 0:
-        raise InputError(
-            f"the sources' gas has the compressibility {gas.compressibility:.3g}; check the units "
-            "of their temperatures and pressures",
-            file=network.file or None,
-        )
-    calorific = {name: source.calorific_value_mj_per_m3 for name, source in gases.items()}
-    mean, tolerance = gas.calorific_value_mj_per_m3, settings.heat_tolerance
-    heat_bounds = ((1 - tolerance) * mean, (1 + tolerance) * mean)
+    own_gases = component_gases(network, gases, nominated, pressure_bounds)
     groups: tuple[DecisionGroup, ...] = ()
     if settings.physics == "operational":
         groups = without_absent_arcs(network, tuple(decision_groups), notes)
         network = with_pipe_limits(with_forced_bypasses(network, groups, notes), nomination)
     files = {"network": network.file, "nomination": Path(nomination.file).name}
 
-    return Instance(
+    instance = Instance(
         name=nomination.name,
         network=network,
         settings=settings,
-        gas=gas,
+        gas=mean_gas(gases, nominated, pressure_bounds),
         supply_m3_per_s=supply,
         pressure_bounds_bar=pressure_bounds,
-        supply_calorific_value_mj_per_m3={
-            name: calorific.get(name, mean) for name, value in supply.items() if value > 0
-        },
-        calorific_range_mj_per_m3=(min(calorific.values()), max(calorific.values())),
-        heat_bounds_mj_per_m3={name: heat_bounds for name, value in supply.items() if value < 0},
+        supply_calorific_value_mj_per_m3={},
+        calorific_range_mj_per_m3=calorific_range(gases),
+        heat_bounds_mj_per_m3={},
         decision_groups=groups,
         imbalance_m3_per_s=math.fsum(nominated.values()) * settings.scale,
         input_files={role: name for role, name in files.items() if name},
         notes=tuple(notes),
+    )
+    instance = with_component_gases(instance, own_gases, gases)
+    _require_real_gases(instance)
+    return instance
+
+
+def with_component_gases(
+    instance: Instance, own_gases: dict[str, ComponentGas], source_gases: Mapping[str, Gas]
+) -> Instance:
+    """Set each component's gas and what follows from it: heat bounds, and the gas fed in."""
+    instance = replace(instance, component_gas=own_gases)
+    tolerance, supplied, heat_bounds = instance.settings.heat_tolerance, {}, {}
+    for name, supply in instance.supply_m3_per_s.items():
+        if supply > 0:
+            supplied[name] = source_gases.get(name, instance.gas_at(name)).calorific_value_mj_per_m3
+        elif supply < 0:
+            mean = instance.gas_at(name).calorific_value_mj_per_m3
+            heat_bounds[name] = ((1 - tolerance) * mean, (1 + tolerance) * mean)
+    return replace(
+        instance, supply_calorific_value_mj_per_m3=supplied, heat_bounds_mj_per_m3=heat_bounds
     )
 
 
@@ -88,6 +98,17 @@ def validate_instance_settings(settings: InstanceSettings) -> None:
         raise InputError(f"scale must be at most {_LARGEST_SCALE:g}, not {settings.scale:g}")
     if not 0 <= settings.calorific_spread < 1:
         raise InputError(f"calorific_spread must lie in [0, 1), not {settings.calorific_spread}")
+
+
+def _require_real_gases(instance: Instance) -> None:
+    for first, *_ in components_of(instance.network):
+        if (compressibility := instance.gas_at(first).compressibility) <= 0:
+            where = f" in the component of {first}" if instance.component_gas else ""
+            raise InputError(
+                f"the sources' gas{where} has the compressibility {compressibility:.3g}; check "
+                "the units of their temperatures and pressures",
+                file=instance.network.file or None,
+            )
 
 
 def _require_match(network: Network, nomination: Nomination) -> None:
@@ -124,7 +145,8 @@ def _source_gases(network: Network, nomination: Nomination) -> dict[str, Gas]:
     return gases
 
 
-def _with_spread(source: str, gas: Gas, settings: InstanceSettings) -> Gas:
+def with_spread(source: str, gas: Gas, settings: InstanceSettings) -> Gas:
+    """The source's gas, with its calorific value varied as the settings ask."""
     if not settings.calorific_spread:
         return gas
     # Seeded per source, so that the order of the file does not matter.

@@ -1,6 +1,6 @@
 """One question, ready to solve: a network, a balanced nomination and a level of physics."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from gasopt.network.decisions import DecisionGroup
@@ -30,7 +30,7 @@ class InstanceSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class MeanGas(Gas):
-    """Supply-weighted means, which hold in every pipe."""
+    """Supply-weighted means, which hold in every pipe of a connected component."""
 
     pressure_bar: float
     compressibility: float
@@ -43,12 +43,21 @@ class MeanGas(Gas):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ComponentGas:
+    """What the sources of one connected component supply."""
+
+    mean: MeanGas
+    calorific_range_mj_per_m3: Interval
+
+
+@dataclass(frozen=True, kw_only=True)
 class Instance:
     """Everything that a model or the checker needs."""
 
     name: str
     network: Network
     settings: InstanceSettings
+    # Over the whole network. Physics takes `gas_at`.
     gas: MeanGas
     # For every node; supply is positive, and each component sums to zero.
     supply_m3_per_s: dict[str, float]
@@ -56,7 +65,7 @@ class Instance:
     pressure_bounds_bar: dict[str, Interval]
     # For every node with positive supply.
     supply_calorific_value_mj_per_m3: dict[str, float]
-    # The least and greatest source value, which bound every node and arc.
+    # The least and greatest source value of the whole network; see `calorific_range_at`.
     calorific_range_mj_per_m3: Interval
     # For every exit that takes gas.
     heat_bounds_mj_per_m3: dict[str, Interval]
@@ -68,3 +77,21 @@ class Instance:
     input_files: dict[str, str] = field(default_factory=dict)
     # What a reader of the result should know about how the input was understood.
     notes: tuple[str, ...] = ()
+    # By node, if several components have sources. Other nodes have the whole network's values.
+    component_gas: dict[str, ComponentGas] = field(default_factory=dict)
+
+    def gas_at(self, node_id: str) -> MeanGas:
+        """The mean gas of the node's component."""
+        own = self.component_gas.get(node_id)
+        return self.gas if own is None else own.mean
+
+    def calorific_range_at(self, node_id: str) -> Interval:
+        """The least and greatest source value of the node's component, in MJ/m³."""
+        own = self.component_gas.get(node_id)
+        return self.calorific_range_mj_per_m3 if own is None else own.calorific_range_mj_per_m3
+
+    def seen_from(self, node_id: str) -> "Instance":
+        """For code that knows of one gas only: `gas` and the range are those at the node."""
+        if (own := self.component_gas.get(node_id)) is None:
+            return self
+        return replace(self, gas=own.mean, calorific_range_mj_per_m3=own.calorific_range_mj_per_m3)

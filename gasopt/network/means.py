@@ -1,11 +1,12 @@
-"""The mean gas that holds in every pipe."""
+"""The mean gas that holds in every pipe of a connected component."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import fields
 
-from gasopt.network.elements import Gas
-from gasopt.network.instance import Interval, MeanGas
+from gasopt.network.elements import Gas, Network
+from gasopt.network.graph import components_of
+from gasopt.network.instance import ComponentGas, Interval, MeanGas
 
 
 def supply_weighted_mean(values: Mapping[str, float], supply: Mapping[str, float]) -> float:
@@ -48,3 +49,28 @@ def mean_gas(
         means["temperature_k"] / means["pseudocritical_temperature_k"],
     )
     return MeanGas(**means, pressure_bar=pressure_bar, compressibility=compressibility)
+
+
+def calorific_range(gases: Mapping[str, Gas]) -> Interval:
+    """The least and greatest value in MJ/m³, also of sources that supply nothing."""
+    values = [gas.calorific_value_mj_per_m3 for gas in gases.values()]
+    return min(values), max(values)
+
+
+def component_gases(
+    network: Network,
+    gases: Mapping[str, Gas],
+    supply_m3_per_s: Mapping[str, float],
+    pressure_bounds_bar: Mapping[str, Interval],
+) -> dict[str, ComponentGas]:
+    """By node, for the components with sources; empty if one component has them all."""
+    by_node: dict[str, ComponentGas] = {}
+    for component in components_of(network):
+        local = {name: gases[name] for name in component if name in gases}
+        if 0 < len(local) < len(gases):
+            own = ComponentGas(
+                mean=mean_gas(local, supply_m3_per_s, pressure_bounds_bar),
+                calorific_range_mj_per_m3=calorific_range(local),
+            )
+            by_node.update(dict.fromkeys(component, own))
+    return by_node

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gasopt.errors import InputError
 from gasopt.network.elements import DragLoss, Pipe
-from gasopt.network.instance import Instance
+from gasopt.network.instance import Instance, MeanGas
 
 PA2_PER_BAR2 = 1e10
 GRAVITY_M_PER_S2 = 9.80665
@@ -35,7 +35,7 @@ def pipe_coefficients(pipe: Pipe, instance: Instance) -> PipeCoefficients:
             element=pipe.id,
         )
     area_m2 = math.pi * pipe.diameter_m**2 / 4
-    omega = instance.gas.pressure_per_density_j_per_kg * pipe.length_m
+    omega = instance.gas_at(pipe.tail).pressure_per_density_j_per_kg * pipe.length_m
     omega /= area_m2**2 * pipe.diameter_m
     rho = pipe.roughness_m / (3.71 * pipe.diameter_m)
     rough_friction = (2 * math.log10(rho)) ** -2
@@ -65,14 +65,19 @@ def require_no_pole(pipe: Pipe, coefficients: PipeCoefficients) -> None:
         )
 
 
-def drag_resistance(loss: DragLoss, instance: Instance) -> float:
+def drag_resistance(loss: DragLoss, instance: Instance, node: str | None = None) -> float:
     """The factor of m·|m| in a drag resistor's loss, in bar²/(kg/s)²."""
     if loss.drag_factor == 0:
         return 0.0
-    factor = 16 * loss.drag_factor * instance.gas.pressure_per_density_j_per_kg
+    factor = 16 * loss.drag_factor * _gas(instance, node).pressure_per_density_j_per_kg
     return factor / (math.pi**2 * loss.diameter_m**4 * PA2_PER_BAR2)
 
 
-def slope_exponent(rise_m: float, instance: Instance) -> float:
+def slope_exponent(rise_m: float, instance: Instance, node: str | None = None) -> float:
     """S, by which gravity scales the squared pressure over a rise."""
-    return 2 * GRAVITY_M_PER_S2 * rise_m / instance.gas.pressure_per_density_j_per_kg
+    return 2 * GRAVITY_M_PER_S2 * rise_m / _gas(instance, node).pressure_per_density_j_per_kg
+
+
+def _gas(instance: Instance, node: str | None) -> MeanGas:
+    """Without a node it is the whole network's, which is right only if that is connected."""
+    return instance.gas if node is None else instance.gas_at(node)

@@ -15,14 +15,15 @@ _TRACE_M3_PER_S = 1e-11
 
 
 def mix(instance: Instance, flow_m3_per_s: Mapping[str, float]) -> dict[str, float]:
-    """The calorific value at each node; the mean where nothing flows."""
+    """The calorific value at each node; its component's mean where nothing flows."""
     index = {node: i for i, node in enumerate(instance.network.nodes)}
-    mean = instance.gas.calorific_value_mj_per_m3
+    mean = np.array([instance.gas_at(node).calorific_value_mj_per_m3 for node in index])
+    least, greatest = np.array([instance.calorific_range_at(node) for node in index]).T
     inflow = np.full(len(index), _TRACE_M3_PER_S)
     excess_mw = np.zeros(len(index))
     for node, value in instance.supply_calorific_value_mj_per_m3.items():
         inflow[index[node]] += instance.supply_m3_per_s[node]
-        excess_mw[index[node]] = instance.supply_m3_per_s[node] * (value - mean)
+        excess_mw[index[node]] = instance.supply_m3_per_s[node] * (value - mean[index[node]])
     arcs = instance.network.arcs.values()
     flow = np.array([flow_m3_per_s[arc.id] for arc in arcs])
     tails = np.array([index[arc.tail] for arc in arcs], dtype=int)
@@ -32,7 +33,7 @@ def mix(instance: Instance, flow_m3_per_s: Mapping[str, float]) -> dict[str, flo
     inflow += np.bincount(into, size, len(index))
     nodes = np.arange(len(index))
     matrix = csc_array((np.r_[inflow, -size], (np.r_[nodes, into], np.r_[nodes, out_of])))
-    values = np.clip(mean + spsolve(matrix, excess_mw), *instance.calorific_range_mj_per_m3)
+    values = np.clip(mean + spsolve(matrix, excess_mw), least, greatest)
     return dict(zip(index, values.tolist(), strict=True))
 
 

@@ -9,9 +9,9 @@ from gasopt.solvers.base import Model
 
 def add_constraints(model: Model, data: ModelData) -> None:
     """Bound the heat that each arc can carry each way."""
-    greatest = data.calorific_range[1]
     model.bilinear_bound = pyo.ConstraintList()
     for a in data.arcs:
+        greatest = data.calorific_range_in(a)[1]
         forward_max_mw = model.is_forward[a] * data.forward_max(a) * greatest
         backward_max_mw = (1 - model.is_forward[a]) * data.backward_max(a) * greatest
         for value in (model.node_calorific[data.head[a]], model.arc_calorific[a]):

@@ -14,10 +14,10 @@ from gasopt.solvers.base import Model
 
 def add_constraints(model: Model, data: ModelData) -> None:
     """Bound each product with the receiving node's value and with the arc's."""
-    least, greatest = data.calorific_range
     model.mccormick = pyo.ConstraintList()
 
     def envelope(flow: Expression, bound: float, value: Expression, is_upper: bool = True) -> None:
+        least, greatest = value.bounds
         under, over = (greatest, least) if is_upper else (least, greatest)
         model.mccormick.add(flow * value >= bound * value + flow * under - bound * under)
         model.mccormick.add(flow * value <= bound * value + flow * over - bound * over)

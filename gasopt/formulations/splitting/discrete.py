@@ -28,18 +28,18 @@ def add_constraints(model: Model, data: ModelData) -> None:
 
     add_mixing(model, data, lambda a: gamma[a])
 
-    # All calorific values share their bounds, so M₁, M₂, M′₁ and M′₂ are one number.
-    big_m = data.calorific_range[1] - data.calorific_range[0]
+    # A component's calorific values share their bounds, so M₁, M₂, M′₁ and M′₂ are one number.
+    big_m = [greatest - least for least, greatest in map(data.calorific_range_in, data.arcs)]
     node, arc = model.node_calorific, model.arc_calorific
     model.tail_propagation = pyo.Constraint(
         model.arcs,
         (-1, 1),
-        rule=lambda _, a, side: side * (node[data.tail[a]] - arc[a]) <= big_m * (1 - d[a]),
+        rule=lambda _, a, side: side * (node[data.tail[a]] - arc[a]) <= big_m[a] * (1 - d[a]),
     )
     model.head_propagation = pyo.Constraint(
         model.arcs,
         (-1, 1),
-        rule=lambda _, a, side: side * (node[data.head[a]] - arc[a]) <= big_m * d[a],
+        rule=lambda _, a, side: side * (node[data.head[a]] - arc[a]) <= big_m[a] * d[a],
     )
 
 

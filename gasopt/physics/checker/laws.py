@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gasopt.network.elements import DragLoss, Pipe
-from gasopt.network.instance import Instance
+from gasopt.network.instance import Instance, MeanGas
 
 Array = NDArray[np.float64]
 # The loss of squared pressure in bar² for a norm flow in m³/s.
@@ -20,8 +20,9 @@ LAMINAR_REYNOLDS_LIMIT = 2320
 
 @dataclass(frozen=True)
 class Geometry:
-    """The dimensions of several pipes."""
+    """The places and dimensions of several pipes."""
 
+    tails: list[str]
     length_m: Array
     diameter_m: Array
     roughness_m: Array
@@ -30,6 +31,7 @@ class Geometry:
     def of(cls, pipes: Sequence[Pipe]) -> "Geometry":
         """The pipes' dimensions. One without length loses nothing, so any roughness will do."""
         return cls(
+            [pipe.tail for pipe in pipes],
             np.array([pipe.length_m for pipe in pipes], float),
             np.array([pipe.diameter_m for pipe in pipes], float),
             np.array(
@@ -43,10 +45,12 @@ class Friction:
     """The paper's parameters for several pipes, and the laws in bar² for mass flows in kg/s."""
 
     def __init__(self, geometry: Geometry, instance: Instance) -> None:
+        gases = [instance.gas_at(node) for node in geometry.tails]
+        self.norm_density = np.array([gas.norm_density_kg_per_m3 for gas in gases], float)
+        self.rs_z_t = np.array([gas.pressure_per_density_j_per_kg for gas in gases], float)
         diameter = geometry.diameter_m
         area = math.pi * diameter**2 / 4
-        rs_z_t = instance.gas.pressure_per_density_j_per_kg
-        self.omega = rs_z_t * geometry.length_m / (area**2 * diameter) / PA2_PER_BAR2
+        self.omega = self.rs_z_t * geometry.length_m / (area**2 * diameter) / PA2_PER_BAR2
         self.flow_per_reynolds = area * instance.settings.viscosity_kg_per_m_s / diameter
         self.rho = geometry.roughness_m / (3.71 * diameter)
         rough_friction = (2 * np.log10(self.rho)) ** -2
@@ -99,8 +103,8 @@ ARRAY_LAWS: dict[str, Callable[[Friction, Array], Array]] = {
 
 def _for_one_pipe(array_law: Callable[[Friction, Array], Array]) -> Law:
     def law(pipe: Pipe, instance: Instance, flow_m3_per_s: float) -> float:
-        mass_flow = np.array([flow_m3_per_s * instance.gas.norm_density_kg_per_m3])
-        return float(array_law(Friction(Geometry.of([pipe]), instance), mass_flow)[0])
+        friction = Friction(Geometry.of([pipe]), instance)
+        return float(array_law(friction, flow_m3_per_s * friction.norm_density)[0])
 
     return law
 
@@ -108,9 +112,9 @@ def _for_one_pipe(array_law: Callable[[Friction, Array], Array]) -> Law:
 LAWS: dict[str, Law] = {name: _for_one_pipe(law) for name, law in ARRAY_LAWS.items()}
 
 
-def drag_loss_bar2(loss: DragLoss, instance: Instance, flow_m3_per_s: float) -> float:
+def drag_loss_bar2(loss: DragLoss, gas: MeanGas, flow_m3_per_s: float) -> float:
     """The loss of squared pressure over a drag resistor."""
-    mass_flow = flow_m3_per_s * instance.gas.norm_density_kg_per_m3
+    mass_flow = flow_m3_per_s * gas.norm_density_kg_per_m3
     resistance = 16 * loss.drag_factor / (math.pi**2 * loss.diameter_m**4)
-    rs_z_t = instance.gas.pressure_per_density_j_per_kg
+    rs_z_t = gas.pressure_per_density_j_per_kg
     return resistance * rs_z_t * mass_flow * abs(mass_flow) / PA2_PER_BAR2

@@ -32,10 +32,11 @@ def check_pipes(
     tail, head = layout.tail[layout.is_pipe], layout.head[layout.is_pipe]
     at_tail, at_head = point.pressure[tail], point.pressure[head]
     flow = point.flow[layout.is_pipe]
+    friction = Friction(layout.geometry, instance)
     slope = np.zeros(len(flow))
     if instance.settings.physics == "operational":
         rise_m = layout.height_m[head] - layout.height_m[tail]
-        slope = 2 * GRAVITY_M_PER_S2 * rise_m / instance.gas.pressure_per_density_j_per_kg
+        slope = 2 * GRAVITY_M_PER_S2 * rise_m / friction.rs_z_t
         excess = np.maximum(at_tail, at_head) - layout.pipe_pressure_max
         findings.limit_each("pipe pressure limit", layout.pipe_ids, excess, PRESSURE)
     slope_factor = np.divide(np.expm1(slope), slope, out=np.ones(len(flow)), where=slope != 0)
@@ -45,14 +46,18 @@ def check_pipes(
         drop_bar2 = at_tail**2 - np.exp(slope) * at_head**2
         return np.abs(drop_bar2 - loss_bar2 * slope_factor) / pressure_sum
 
-    friction = Friction(layout.geometry, instance)
-    mass_flow = flow * instance.gas.norm_density_kg_per_m3
+    mass_flow = flow * friction.norm_density
     if isinstance(law, str):
         loss = ARRAY_LAWS[law](friction, mass_flow)
     else:
+        # An added law may read `instance.gas`, so that has to be the gas in its pipe.
         pairs = zip(layout.pipes, flow.tolist(), strict=True)
         loss = np.array(
-            [law(pipe, instance, q) if pipe.length_m else 0.0 for pipe, q in pairs], float
+            [
+                law(pipe, instance.seen_from(pipe.tail), q) if pipe.length_m else 0.0
+                for pipe, q in pairs
+            ],
+            float,
         )
     widening = instance.settings.slack / pressure_sum
     findings.limit_each("pipe law", layout.pipe_ids, residual_bar(loss), PRESSURE, widening)
@@ -81,7 +86,8 @@ def check_resistors(
         drop = at_tail - at_head
         if not isinstance(loss, FixedLoss):
             pressure_sum = max(at_tail + at_head, _LEAST_PRESSURE_SUM_BAR)
-            error = abs(drop - drag_loss_bar2(loss, instance, flow) / pressure_sum)
+            loss_bar2 = drag_loss_bar2(loss, instance.gas_at(resistor.tail), flow)
+            error = abs(drop - loss_bar2 / pressure_sum)
         elif abs(flow) <= FLOW.size:
             error = abs(drop) - loss.loss_bar
         else:

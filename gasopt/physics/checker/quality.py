@@ -30,7 +30,7 @@ def check_gas_quality(instance: Instance, layout: Layout, point: Point, findings
     slack = instance.settings.slack
     findings.limit_each("mixing", layout.node_ids, np.abs(residual_mw), MIXING, slack)
 
-    least, greatest = instance.calorific_range_mj_per_m3
+    least, greatest = np.array([instance.calorific_range_at(name) for name in layout.node_ids]).T
     excess = np.where(is_null, 0.0, np.maximum(least - calorific, calorific - greatest))
     findings.limit_each("calorific bound", layout.node_ids, excess, CALORIFIC)
 

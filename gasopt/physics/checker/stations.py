@@ -3,7 +3,7 @@
 import math
 
 from gasopt.network.elements import Arc, ControlValve, FixedLoss, Loss, Station, Valve
-from gasopt.network.instance import Instance
+from gasopt.network.instance import Instance, MeanGas
 from gasopt.network.solution import Solution
 from gasopt.physics.checker.findings import FLOW, PRESSURE, Findings
 from gasopt.physics.checker.laws import drag_loss_bar2
@@ -69,8 +69,9 @@ def _check_active(
     findings.limit("inlet pressure limit", name, station.pressure_in_min_bar - at_tail, PRESSURE)
     findings.limit("outlet pressure limit", name, at_head - station.pressure_out_max_bar, PRESSURE)
 
-    inner_in = _inner_pressure(at_tail, -1, station.inlet_loss, instance, flow)
-    inner_out = _inner_pressure(at_head, +1, station.outlet_loss, instance, flow)
+    gas = instance.gas_at(station.tail)
+    inner_in = _inner_pressure(at_tail, -1, station.inlet_loss, gas, flow)
+    inner_out = _inner_pressure(at_head, +1, station.outlet_loss, gas, flow)
     findings.limit("pressure after the inlet loss", name, -inner_in, PRESSURE)
     rise = inner_out - inner_in
     if isinstance(station, ControlValve):
@@ -81,9 +82,9 @@ def _check_active(
     return rise
 
 
-def _inner_pressure(outer: float, sign: int, loss: Loss, instance: Instance, flow: float) -> float:
+def _inner_pressure(outer: float, sign: int, loss: Loss, gas: MeanGas, flow: float) -> float:
     """The pressure on the station's side of a loss; negative if the loss takes more than all."""
     if isinstance(loss, FixedLoss):
         return outer + sign * loss.loss_bar
-    square = outer * outer + sign * drag_loss_bar2(loss, instance, flow)
+    square = outer * outer + sign * drag_loss_bar2(loss, gas, flow)
     return math.copysign(math.sqrt(abs(square)), square)
