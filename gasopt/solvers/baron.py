@@ -10,8 +10,6 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from pyomo.repn.plugins.baron_writer import ProblemWriter_bar
-
 from gasopt.errors import SolverUnavailableError
 from gasopt.solvers import baron_common
 from gasopt.solvers.base import Model, Outcome, Solver, SolverOptions
@@ -72,6 +70,8 @@ def _version_of(executable: str) -> str:
 
 
 def _solve(model: Model, options: SolverOptions, folder: Path) -> Outcome:
+    from pyomo.repn.plugins.baron_writer import ProblemWriter_bar
+
     executable = baron_common.find_executable("baron", _EXECUTABLE_VARIABLE)
     _, symbols = ProblemWriter_bar()(
         model, str(folder / _MODEL), lambda _: True, {"solver_options": _baron_options(options)}

@@ -4,14 +4,15 @@ import re
 import tempfile
 from functools import cache
 from pathlib import Path
-
-from pyomo.common.errors import PyomoException
-from pyomo.contrib.solver.solvers.asl_sol_reader import ASLSolFileData, parse_asl_sol_file
+from typing import TYPE_CHECKING
 
 from gasopt.errors import SolverUnavailableError
 from gasopt.solvers import baron_common
 from gasopt.solvers.base import Model, Outcome, Solver, SolverOptions
 from gasopt.solvers.nl import write_nl
+
+if TYPE_CHECKING:
+    from pyomo.contrib.solver.solvers.asl_sol_reader import ASLSolFileData
 
 _EXECUTABLE_VARIABLE = "GASOPT_BARON_AMPL"
 
@@ -38,6 +39,8 @@ def _version_of(executable: str) -> str:
 
 
 def _solve(model: Model, options: SolverOptions, folder: Path) -> Outcome:
+    from pyomo.common.errors import PyomoException
+
     executable = baron_common.find_executable("baron-ampl", _EXECUTABLE_VARIABLE)
     variables = write_nl(model, folder / "model.nl")
     ending = baron_common.run([executable, "model", "-AMPL", *_keywords(options, folder)], folder)
@@ -94,7 +97,9 @@ def _keywords(options: SolverOptions, folder: Path) -> list[str]:
     return ["objbound", *pairs]
 
 
-def _read_answer(path: Path, variable_count: int) -> ASLSolFileData:
+def _read_answer(path: Path, variable_count: int) -> "ASLSolFileData":
+    from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
+
     with path.open(errors="replace") as file:
         # Cut short, "objno 0 402" would still parse, and as an optimum.
         if not file.read().endswith("\n"):
@@ -106,7 +111,7 @@ def _read_answer(path: Path, variable_count: int) -> ASLSolFileData:
     return answer
 
 
-def _suffix(answer: ASLSolFileData, name: str) -> float | None:
+def _suffix(answer: "ASLSolFileData", name: str) -> float | None:
     if name in answer.obj_suffixes:
         return float(answer.obj_suffixes[name].get(0, 0.0))  # the format leaves zeros out
     return answer.problem_suffixes.get(name)

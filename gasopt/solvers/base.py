@@ -49,7 +49,11 @@ class Outcome:
 
 @dataclass(frozen=True, kw_only=True)
 class Solver:
-    """An adapter. Each solver's module holds one, as `SOLVER`."""
+    """An adapter. Each solver's module holds one, as `SOLVER`.
+
+    Every solve loads its adapter and most never start the solver, so the module of a global solver
+    imports Pyomo only inside functions.
+    """
 
     name: str
     is_global: bool

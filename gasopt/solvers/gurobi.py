@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from pyomo.contrib.solver.solvers.gurobi.gurobi_direct_minlp import GurobiMINLPWriter
-
 from gasopt.errors import SolverUnavailableError
 from gasopt.solvers.base import Model, Outcome, Solver, SolverOptions
 
@@ -43,6 +41,7 @@ def _solve(model: Model, options: SolverOptions, folder: Path) -> Outcome:
 
 def _optimise(model: Model, options: SolverOptions) -> Outcome:
     from gurobipy import GRB
+    from pyomo.contrib.solver.solvers.gurobi.gurobi_direct_minlp import GurobiMINLPWriter
 
     problem, columns, *_ = GurobiMINLPWriter().write(model)
     for name, value in _parameters(options).items():
