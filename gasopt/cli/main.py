@@ -91,8 +91,8 @@ def _dispatch(words: list[str]) -> int:
         parser.print_help(sys.stderr)
         return ExitStatus.BAD_INPUT
     if args.command in ("solve", "batch"):
-        # The matrices are small and sparse, so more threads would only fight over the cores.
-        # This has to come before numpy is imported.
+        # The matrices are small and sparse, so threads in linear algebra would only fight over
+        # the cores with those of --threads. This has to come before numpy is imported.
         os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
     status: int = args.handler(args)
     return status

@@ -115,7 +115,8 @@ def add_method_options(parser: argparse.ArgumentParser, *, explain: bool) -> Non
         type=whole_number(1),
         default=defaults.threads,
         metavar="N",
-        help="threads for the solver (default: %(default)s)",
+        help="threads that work on one search of decomposed, or for a variant's solver "
+        "(default: %(default)s)",
     )
     group.add_argument(
         "--seed",
