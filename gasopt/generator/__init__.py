@@ -1,0 +1,1 @@
+"""Seeded networks that are built around a known operating point."""

@@ -1,0 +1,89 @@
+"""The kinds of generated network, as one table of parameters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from gasopt.network.elements import State
+from gasopt.network.instance import Interval, Physics
+
+Element = Literal[
+    "pipe", "short_pipe", "fixed_resistor", "drag_resistor", "valve", "control_valve", "compressor"
+]
+
+
+class Role(NamedTuple):
+    """An element, and its state at the planted point."""
+
+    element: Element
+    state: State | None = None
+
+
+PIPE = Role("pipe")
+COMPRESSING = Role("compressor", "active")
+REDUCING = Role("control_valve", "active")
+
+_PIPELINES = {PIPE: 92.0, COMPRESSING: 8.0}
+_EVERY_ROLE = {
+    PIPE: 60.0,
+    Role("short_pipe"): 5.0,
+    Role("fixed_resistor"): 2.0,
+    Role("drag_resistor"): 3.0,
+    Role("valve", "open"): 4.0,
+    Role("valve", "closed"): 8.0,
+    REDUCING: 4.0,
+    Role("control_valve", "bypass"): 1.0,
+    Role("control_valve", "closed"): 3.0,
+    COMPRESSING: 6.0,
+    Role("compressor", "bypass"): 2.0,
+    Role("compressor", "closed"): 3.0,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """A family of networks. Each network draws from the intervals, log-uniformly."""
+
+    physics: Physics = "operational"
+    # How often each role is drawn, relative to the others.
+    roles: Mapping[Role, float]
+    # Each network takes one of these.
+    cycles_per_node: tuple[float, ...] = (0.05, 0.1, 0.2, 0.3)
+    # Of the sources; stations keep the other nodes within about a third of it.
+    pressure_bar: Interval = (25.0, 100.0)
+    # Of a typical exit.
+    demand_m3_per_s: Interval = (2.0, 12.0)
+    # Between neighbouring nodes.
+    spacing_m: Interval = (6e3, 25e3)
+    # The height of the hills. Only `operational` feels it.
+    relief_m: float = 200.0
+    # The share of valves and stations that are in a decision group, under `operational`.
+    decided_share: float = 0.0
+    # Whether odd gases are blended in, with a heat tolerance that the planted point just keeps.
+    blends: bool = False
+    # The shares of limits that lie a hair from the planted value, and out of all proportion.
+    tight_share: float = 0.0
+    huge_share: float = 0.0
+
+
+KINDS: dict[str, Kind] = {
+    "sparse": Kind(roles=_PIPELINES, cycles_per_node=(0.0, 0.0, 0.03, 0.1, 0.2)),
+    "dense": Kind(physics="connected", roles=_PIPELINES, cycles_per_node=(0.4, 0.6, 0.8, 1.0)),
+    "switched": Kind(roles=_EVERY_ROLE, relief_m=400.0, decided_share=0.6),
+    "low-pressure": Kind(
+        roles=_EVERY_ROLE,
+        pressure_bar=(1.3, 16.0),
+        demand_m3_per_s=(1e-3, 0.2),
+        spacing_m=(500.0, 3e3),
+        relief_m=40.0,
+        decided_share=0.3,
+    ),
+    "mixing-connected": Kind(
+        physics="connected", roles=_EVERY_ROLE, cycles_per_node=(0.1, 0.2, 0.3), blends=True
+    ),
+    "mixing-operational": Kind(
+        roles=_EVERY_ROLE, cycles_per_node=(0.1, 0.2, 0.3), decided_share=0.3, blends=True
+    ),
+    "tight": Kind(roles=_EVERY_ROLE, decided_share=0.3, tight_share=0.15),
+    "huge": Kind(roles=_EVERY_ROLE, decided_share=0.3, huge_share=0.6),
+}
