@@ -13,7 +13,8 @@ def draw_groups(
 ) -> tuple[tuple[DecisionGroup, ...], dict[str, str]]:
     """Groups of nearby switches, and the decision of each that the planted point takes."""
     free = [network.arcs[name] for name in planted.state if rng.random() < share]
-    groups, taken = [], {}
+    groups: list[DecisionGroup] = []
+    taken = {}
     while len(free) > 1:
         centre = network.nodes[free[0].tail]
         free.sort(

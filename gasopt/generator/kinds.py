@@ -79,10 +79,10 @@ KINDS: dict[str, Kind] = {
         decided_share=0.3,
     ),
     "mixing-connected": Kind(
-        physics="connected", roles=_EVERY_ROLE, cycles_per_node=(0.1, 0.2, 0.3), blends=True
+        physics="connected", roles=_EVERY_ROLE, cycles_per_node=(0.15, 0.25, 0.35), blends=True
     ),
     "mixing-operational": Kind(
-        roles=_EVERY_ROLE, cycles_per_node=(0.1, 0.2, 0.3), decided_share=0.3, blends=True
+        roles=_EVERY_ROLE, cycles_per_node=(0.15, 0.25, 0.35), decided_share=0.3, blends=True
     ),
     "tight": Kind(roles=_EVERY_ROLE, decided_share=0.3, tight_share=0.15),
     "huge": Kind(roles=_EVERY_ROLE, decided_share=0.3, huge_share=0.6),

@@ -120,7 +120,7 @@ def _nomination(name: str, nodes: list[Node], streams: Streams) -> Nomination:
 
 
 def _duties(rng: Random, nodes: list[Node], sketch: Sketch, streams: Streams) -> list[Duty]:
-    duties = []
+    duties: list[Duty] = []
     for (tail, head, role), flow in zip(sketch.links, streams.flow_m3_per_s, strict=True):
         # Else an arc's direction would give the planted flow's away.
         if role.state != "active" and rng.random() < 0.5:
