@@ -1,77 +1,147 @@
-"""Run solves side by side, each in a fresh process on one core."""
+"""Run solves side by side, each in a fresh process."""
 
 import gc
 import importlib
 import os
-from dataclasses import replace
+import time
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 from tqdm import tqdm
 
-from gasopt.analysis.runs import collect_runs
 from gasopt.batch.pool import Failure, map_in_workers
+from gasopt.benchmark import journal
+from gasopt.benchmark.baseline import Baseline
+from gasopt.benchmark.errors import SkippedError
 from gasopt.benchmark.plain import solve_plainly
+from gasopt.benchmark.problems import Problem, Problems
+from gasopt.errors import InputError
 from gasopt.methods.choice import choose_method
-from gasopt.methods.run import solve_instance
+from gasopt.methods.run import result_of, solve_instance
 from gasopt.methods.settings import DECOMPOSED, SolveSettings
-from gasopt.network.instance import Instance
 from gasopt.results.result import Result
 from gasopt.results.storage import write_result
-from gasopt.solvers.isolation import run_isolated
+from gasopt.solvers.isolation import ChildFailedError, run_isolated
 
 PLAIN = "plain-big-m"
+BASELINE = "baseline"
+
+# What becomes of a section's earlier rows: dropped, completed, or reported as they are.
+Mode = Literal["restart", "resume", "report"]
 
 
-class Runner(NamedTuple):
-    """The solver, and how many solves run at once."""
+class Contender(NamedTuple):
+    """One way to solve. Its label stands in the rows' column `variant`."""
+
+    label: str
+    variant: str = DECOMPOSED
+    threads: int = 1
+    baseline: Baseline | None = None
+
+
+@dataclass(frozen=True)
+class Runner:
+    """The solver, how many solves run at once, and where their rows go."""
 
     solver: str
     jobs: int
+    journal_path: Path
+    mode: Mode = "restart"
 
     def run(
         self,
-        instances: list[Instance],
-        methods: list[str],
+        problems: Problems,
+        contenders: Sequence[Contender],
         time_limit_s: float,
         keep_in: Path | None = None,
     ) -> pd.DataFrame:
-        """Every method on every instance, interleaved so that all meet the same machine.
+        """Every contender on every problem, interleaved so that all meet the same machine.
 
         With `keep_in`, infeasibility is explained and the result files are kept there.
         """
-        settings = [self._settings(method, time_limit_s, keep_in is not None) for method in methods]
-        for module in {module for each in settings for module in each.modules()}:
+        rows = [] if self.mode == "restart" else journal.read_rows(self.journal_path)
+        if self.mode != "report":
+            if other_s := {row["time_limit_s"] for row in rows} - {time_limit_s}:
+                raise InputError(
+                    f"cannot resume with {time_limit_s:g} s: its rows had {min(other_s):g} s",
+                    file=self.journal_path,
+                )
+            journal.start_with(self.journal_path, rows)
+            done = {(row["instance"], row["variant"]) for row in rows}
+            tasks = [(n, c) for n in problems for c in contenders if (n, c.label) not in done]
+            self._work_off(tasks, problems, time_limit_s, keep_in)
+            rows = journal.read_rows(self.journal_path)
+
+        # Contenders are compared on the same instances, also after an interruption.
+        labels = {row["variant"] for row in rows} | {each.label for each in contenders}
+        counts = Counter(row["instance"] for row in rows)
+        if not (complete := [row for row in rows if counts[row["instance"]] == len(labels)]):
+            raise SkippedError(f"{self.journal_path} has no finished instance")
+        return journal.judged(complete)
+
+    def _work_off(
+        self,
+        tasks: list[tuple[str, Contender]],
+        problems: Problems,
+        time_limit_s: float,
+        keep_in: Path | None,
+    ) -> None:
+        settings = {
+            contender: self._settings(contender, time_limit_s, keep_in is not None)
+            for contender in {contender for _, contender in tasks}
+        }
+        # Before any fork and any clock, since loading compiled code takes longer than a solve.
+        for module in {module for each in settings.values() for module in each.modules()}:
             importlib.import_module(module)
-        # Else each solve's collector walks, and so copies, all the instances that it inherits.
+        # Else each solve's collector walks, and so copies, all that it inherits.
         gc.collect()
         gc.freeze()
         timeout_s = 3 * time_limit_s + 60
 
-        def solve(task: tuple[int, int]) -> Result:
-            instance, chosen = instances[task[0]], settings[task[1]]
-            method = solve_plainly if chosen.variant == PLAIN else None
-            # A process of its own, so that no solve profits from another's caches.
-            result = run_isolated(
-                lambda: solve_instance(instance, chosen, method), timeout_s, Path(os.devnull)
-            )
-            if keep_in is not None:
-                write_result(result, keep_in / f"{instance.name}.json")
-            return result
+        def work(task: tuple[str, Contender]) -> journal.Row:
+            name, contender = task
+            problem = problems[name]()
+            result = _solve(problem, contender, settings[contender], timeout_s)
+            if keep_in is not None and contender.baseline is None:
+                write_result(result, keep_in / f"{name}.json")
+            return journal.row_of(replace(result, variant=contender.label), problem)
 
-        tasks = [(i, m) for i in range(len(instances)) for m in range(len(methods))]
-        answers = map_in_workers(solve, iter(tasks), jobs=self.jobs, timeout_s=2 * timeout_s)
-        results = []
-        for (i, m), answer in tqdm(answers, total=len(tasks), disable=None):
-            if isinstance(answer, Failure):
-                raise RuntimeError(f"{methods[m]} on {instances[i].name}: {answer.message}")
-            results.append(answer)
-        runs = collect_runs(results)
-        decided = runs["status"].isin(["optimal", "infeasible"]) & ~runs["wrong"]
-        return runs.assign(decided=decided, charged_s=runs["seconds"].where(decided, time_limit_s))
+        tqdm.monitor_interval = 0  # its thread would make forking a worker unsafe
+        answers = map_in_workers(work, tasks, jobs=self.jobs, timeout_s=2 * timeout_s)
+        with closing(answers):
+            for (name, contender), answer in tqdm(answers, total=len(tasks), disable=None):
+                if isinstance(answer, Failure):
+                    raise RuntimeError(f"{contender.label} on {name}: {answer.message}")
+                journal.append(self.journal_path, answer)
 
-    def _settings(self, method: str, time_limit_s: float, explain: bool) -> SolveSettings:
-        name = DECOMPOSED if method == PLAIN else method
+    def _settings(self, contender: Contender, time_limit_s: float, explain: bool) -> SolveSettings:
+        name = DECOMPOSED if contender.variant == PLAIN else contender.variant
         options = {"solver": self.solver, "time_limit_s": time_limit_s, "explain": explain}
-        return replace(choose_method(name, None, **options), variant=method)
+        settings = choose_method(name, None, threads=contender.threads, **options)
+        return replace(settings, variant=contender.variant)
+
+
+def _solve(
+    problem: Problem, contender: Contender, settings: SolveSettings, timeout_s: float
+) -> Result:
+    """A crash or a hang is an "error" result, and the section goes on."""
+    instance, started = problem.instance(), time.perf_counter()
+
+    def solve() -> Result:
+        if contender.baseline is None:
+            method = solve_plainly if contender.variant == PLAIN else None
+            return solve_instance(instance, settings, method)
+        options = {name: getattr(settings, name) for name in ("solver", "time_limit_s", "threads")}
+        return contender.baseline.solve(problem, options, timeout_s)
+
+    try:
+        # A process of its own, so that no solve profits from another's caches.
+        return run_isolated(solve, timeout_s, Path(os.devnull))
+    except ChildFailedError as error:
+        outcome = {"seconds": time.perf_counter() - started, "message": str(error)}
+        return result_of(instance, settings, status="error", bound_bar=None, **outcome)

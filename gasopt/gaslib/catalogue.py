@@ -109,6 +109,16 @@ CATALOGUE = {
     ),
 }
 
+# Not in the catalogue: its path on GasLib's site is unknown, so this one is a mirror's, and its
+# pipes have speed limits, which are not modelled.
+GASLIB_2607 = Remote(
+    "other/GasLib-2607.zip",
+    {
+        ".net": "53a5e109204f105c6cb10bcb7f4d04dd36c675da026984860d5637c5498837e3",
+        ".scn": "8f5990b2876055f83dd14dfa4e33d155bb549e90ab422a018ef462409e93458b",
+    },
+)
+
 
 def lookup(name: str) -> Entry:
     """The entry of a network such as "GasLib-582"."""

@@ -1,0 +1,1 @@
+"""The comparisons. Each returns its runs and the lines of its report."""

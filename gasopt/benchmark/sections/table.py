@@ -1,0 +1,26 @@
+"""The sections by name, in the order in which they run."""
+
+from collections.abc import Callable
+
+from gasopt.benchmark.context import Benchmark, Report
+from gasopt.benchmark.sections import batch, copies, generated, networks, paper, threads
+
+SECTIONS: dict[str, Callable[[Benchmark], Report]] = {
+    section.__name__.replace("_", "-"): section
+    for section in (
+        paper.published,
+        paper.connected,
+        batch.batch,
+        paper.operational,
+        batch.batch_operational,
+        paper.plain,
+        paper.mixing_connected,
+        paper.mixing_operational,
+        networks.small,
+        networks.scale,
+        networks.gaslib_2607,
+        threads.threads,
+        generated.generated,
+        copies.copies,
+    )
+}

@@ -1,0 +1,65 @@
+"""The section on what a second core gains."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from gasopt.analysis.statistics import geometric_mean
+from gasopt.batch.pool import available_cores
+from gasopt.benchmark.context import Benchmark, Report
+from gasopt.benchmark.lines import describe, median_gap, of
+from gasopt.benchmark.runner import Contender
+from gasopt.benchmark.sections.generated import generated_problems
+from gasopt.benchmark.sections.networks import large_problems
+from gasopt.benchmark.sections.paper import BINDING_HEAT_TOLERANCE
+from gasopt.generator.planted import KINDS
+
+_ONE, _TWO = Contender("1 thread"), Contender("2 threads", threads=2)
+# A search that one thread ends sooner than this says more about starting up than about sharing.
+_HARD_S = 1.0
+
+
+def threads(benchmark: Benchmark) -> Report:
+    """One thread against two on families of hard searches, one solve at a time with 60 s each."""
+    seeds = range(benchmark.first_seed, benchmark.first_seed + len(KINDS))[: benchmark.count]
+    problems = (
+        large_problems(benchmark, 6)
+        | benchmark.paper("operational", 15, BINDING_HEAT_TOLERANCE)
+        | generated_problems(seeds, nodes=300)
+    )
+    runs = replace(benchmark.runner, jobs=1).run(problems, [_ONE, _TWO], benchmark.limit_s(60))
+    return runs, [
+        f"one solve at a time; cores available: {available_cores()}",
+        *(describe(runs, contender.label) for contender in (_ONE, _TWO)),
+        *compare_threads(of(runs, _ONE.label), of(runs, _TWO.label)),
+    ]
+
+
+def compare_threads(one: pd.DataFrame, two: pd.DataFrame) -> list[str]:
+    """Time where both decide. Where neither does, time is the limit, so pace and gap count."""
+    both = one["decided"] & two["decided"]
+    speedups = (one["seconds"] / two["seconds"])[both]
+    hard = speedups[one["seconds"][both] >= _HARD_S]
+    timed_out = one["status"].isin(["feasible", "limit"]) & two["status"].isin(
+        ["feasible", "limit"]
+    )
+    paces = (_visits_per_s(two) / _visits_per_s(one))[timed_out].dropna()
+    lines = [
+        f"{len(ratios)} {which}: two threads {measure.format(geometric_mean(ratios))}"
+        for ratios, which, measure in (
+            (speedups, "decided by both", "are {:.2f} times as fast"),
+            (hard, f"of them take one thread {_HARD_S:g} s or more", "are {:.2f} times as fast"),
+            (paces, "reach the limit with both", "make {:.2f} times as many visits per second"),
+        )
+        if len(ratios)
+    ]
+    if timed_out.any():
+        lines.append(f"at the limit with one thread: {median_gap(one[timed_out])}")
+        lines.append(f"at the limit with two threads: {median_gap(two[timed_out])}")
+    only_one, only_two = one["decided"] & ~both, two["decided"] & ~both
+    return [*lines, f"{only_one.sum()} decided by one thread only, {only_two.sum()} by two only"]
+
+
+def _visits_per_s(runs: pd.DataFrame) -> pd.Series:
+    visits = runs["message"].str.extract(r"in (\d+) steps?", expand=False).astype(float)
+    return visits.where(visits > 0) / runs["seconds"]
