@@ -84,3 +84,8 @@ def test_adapters_of_the_global_solvers():
     names = [name for name in SOLVER_NAMES if name != "ipopt"]
     script = f"from gasopt.solvers.registry import load_solver; list(map(load_solver, {names}))"
     assert heavy_imports("-c", script) == []
+
+
+def test_a_program_knows_nothing_of_formulations():
+    folder = ROOT / "gasopt" / "program"
+    assert not [path for path in folder.rglob("*.py") if "formulations" in path.read_text()]

@@ -11,8 +11,8 @@ import pyomo.environ as pyo
 
 from gasopt.formulations.parts import Expression
 from gasopt.methods.attempt import Attempt
-from gasopt.methods.decomposed.hydraulics import Hydraulics, hydraulics_of
-from gasopt.methods.decomposed.modes import Mode, root
+from gasopt.methods.decomposed.reduction.hydraulics import Hydraulics, hydraulics_of
+from gasopt.methods.decomposed.reduction.modes import Mode, root
 from gasopt.network.instance import Instance
 from gasopt.network.solution import Solution
 from gasopt.physics.mixing import mix, where_gas_flows
@@ -58,8 +58,10 @@ def _build(instance: Instance, h: Hydraulics) -> Model:
     pressures: dict[int, Expression] = {}
     compressions = [_add_modes(model, h, a, pressures) for a in h.modes]
     _add_decisions(model, h)
-    least, greatest = instance.calorific_range_mj_per_m3
-    if any(low > least or high < greatest for low, high in instance.heat_bounds_mj_per_m3.values()):
+    ranges = (
+        (*b, *instance.calorific_range_at(n)) for n, b in instance.heat_bounds_mj_per_m3.items()
+    )
+    if any(low > least or high < greatest for low, high, least, greatest in ranges):
         _add_mixing(model, instance, h)
     model.objective = pyo.Objective(expr=sum(compressions))
     return model
@@ -157,7 +159,7 @@ def _add_mixing(model: Model, instance: Instance, h: Hydraulics) -> None:
     values, supplied, carried = [], {}, {}
     for u, node in enumerate(instance.network.nodes):
         supply = instance.supply_m3_per_s[node]
-        values.append(_new(model, *instance.calorific_range_mj_per_m3))
+        values.append(_new(model, *instance.calorific_range_at(node)))
         gas: Expression = instance.supply_calorific_value_mj_per_m3.get(node, values[u])
         supplied[u] = supply * gas
         if bounds := instance.heat_bounds_mj_per_m3.get(node):

@@ -8,10 +8,10 @@ from gasopt.atomic import write_bytes
 from gasopt.benchmark.data import Library
 from gasopt.gaslib.archive import Archive
 from gasopt.gaslib.load import load_instance
-from gasopt.methods.decomposed.core_program import newton_flow
-from gasopt.methods.decomposed.hydraulics import hydraulics_of
-from gasopt.methods.decomposed.narrow import InfeasibleError
-from gasopt.methods.decomposed.reduce import reduce
+from gasopt.methods.decomposed.heuristics.newton import newton_flow
+from gasopt.methods.decomposed.reduction.hydraulics import hydraulics_of
+from gasopt.methods.decomposed.reduction.narrow import InfeasibleError
+from gasopt.methods.decomposed.reduction.reduce import reduce
 from gasopt.network.flow_space import flow_space
 from gasopt.network.instance import Instance, InstanceSettings
 

@@ -42,6 +42,12 @@ class Attempt:
         self._part = "solve"
         self._started = self._part_started = time.perf_counter()
 
+    def for_piece(self, piece: Instance) -> "Attempt":
+        """An attempt at an independent piece of the instance, with the same deadline."""
+        attempt = Attempt(piece, self.settings, self._law)
+        attempt.any_point_will_do, attempt._started = self.any_point_will_do, self._started
+        return attempt
+
     @property
     def seconds_left(self) -> float:
         """Of the time limit."""

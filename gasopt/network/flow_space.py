@@ -12,8 +12,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 BRIDGE = -1
-# Bounds that cross by less than this differ by rounding only.
-FLOW_ROUNDING_M3_PER_S = 1e-7
+# A trickle of this share of the throughput is the rounding of a file's digits, and blocks nothing.
+_ROUNDING_SHARE = 1e-7
+# A tenth of what the checker lets pass.
+_MOST_ROUNDING_M3_PER_S = 1e-4
 
 # Pairs of a chain and its coefficient.
 Terms = tuple[tuple[int, int], ...]
@@ -32,6 +34,8 @@ class FlowSpace:
     balances: list[tuple[Terms, float]]
     # The largest surplus or deficit of a component; no flow exists unless it is zero.
     imbalance_m3_per_s: float
+    # Bounds and balances that miss each other by less than this still hold.
+    play_m3_per_s: float
 
     @property
     def chain_count(self) -> int:
@@ -50,13 +54,13 @@ class FlowSpace:
         for arc, chain in enumerate(self.chain):
             below, above = lower[arc] - self.offset[arc], upper[arc] - self.offset[arc]
             if chain == BRIDGE:
-                if below > FLOW_ROUNDING_M3_PER_S or above < -FLOW_ROUNDING_M3_PER_S:
+                if below > self.play_m3_per_s or above < -self.play_m3_per_s:
                     return False
                 continue
             if self.sign[arc] < 0:
                 below, above = -above, -below
             low[chain], high[chain] = max(low[chain], below), min(high[chain], above)
-        if self.imbalance_m3_per_s > FLOW_ROUNDING_M3_PER_S or not self.propagate(low, high):
+        if self.imbalance_m3_per_s > self.play_m3_per_s or not self.propagate(low, high):
             return False
         for arc, (chain, offset) in enumerate(zip(self.chain, self.offset, strict=True)):
             if chain == BRIDGE:
@@ -69,34 +73,46 @@ class FlowSpace:
 
     def propagate(self, low: list[float], high: list[float], rounds: int = 20) -> bool:
         """Narrow the chains' finite bounds in place. False if they cross."""
+        for c in range(self.chain_count):
+            if low[c] > high[c] + self.play_m3_per_s:
+                return False
+            high[c] = max(low[c], high[c])
         for _ in range(rounds):
             moved = False
             for terms, total in self.balances:
-                least = sum(k * (low[c] if k > 0 else high[c]) for c, k in terms) - total
-                most = sum(k * (high[c] if k > 0 else low[c]) for c, k in terms) - total
-                if least > FLOW_ROUNDING_M3_PER_S or most < -FLOW_ROUNDING_M3_PER_S:
+                least = [k * (low[c] if k > 0 else high[c]) for c, k in terms]
+                most = [k * (high[c] if k > 0 else low[c]) for c, k in terms]
+                if max(math.fsum(least) - total, total - math.fsum(most)) > self.play_m3_per_s:
                     return False
-                for c, k in terms:
-                    up, down = (-least, most) if k > 0 else (most, -least)
-                    new_high = min(high[c], low[c] + max(up, 0.0) / abs(k))
-                    new_low = max(low[c], high[c] - max(down, 0.0) / abs(k))
+                for j, (c, k) in enumerate(terms):
+                    # Exact sums, in which a huge bound that is taken out again leaves no noise.
+                    ends = [math.fsum((*each, -each[j], -total)) / -k for each in (least, most)]
+                    new_low = min(max(low[c], min(ends)), high[c])
+                    new_high = max(min(high[c], max(ends)), new_low)
                     moved = moved or new_high - new_low < 0.99 * (high[c] - low[c]) - 1e-9
                     low[c], high[c] = new_low, new_high
             if not moved:
                 break
-        for c in range(self.chain_count):
-            if low[c] > high[c] + FLOW_ROUNDING_M3_PER_S:
-                return False
-            high[c] = max(low[c], high[c])
         return True
+
+
+def throughput_m3_per_s(supply: Sequence[float]) -> float:
+    """All that is fed in: the scale of the network's flows. 1 if that is nothing."""
+    return sum(value for value in supply if value > 0) or 1.0
+
+
+def flow_play_m3_per_s(supply: Sequence[float]) -> float:
+    """The size of a flow that only rounding has made."""
+    return min(_ROUNDING_SHARE * throughput_m3_per_s(supply), _MOST_ROUNDING_M3_PER_S)
 
 
 def flow_space(ends: Sequence[tuple[int, int] | None], supply: Sequence[float]) -> FlowSpace:
     """Find bridges and chains in linear time. An arc without ends is closed."""
     shape = _shape(tuple(ends), len(supply))
     base, surplus = [0.0] * len(ends), list(supply)
+    noise = 1e-13 * throughput_m3_per_s(supply)
     for node, parent, arc, outward in shape.leaves_first:
-        base[arc] = outward * surplus[node] if abs(surplus[node]) > 1e-10 else 0.0
+        base[arc] = outward * surplus[node] if abs(surplus[node]) > noise else 0.0
         surplus[parent] += surplus[node]
     start = [base[arc] for arc in shape.first_arcs]
     offsets = zip(base, shape.chain, shape.sign, strict=True)
@@ -107,6 +123,7 @@ def flow_space(ends: Sequence[tuple[int, int] | None], supply: Sequence[float]) 
         first_arcs=shape.first_arcs,
         balances=[(terms, sum(k * start[c] for c, k in terms)) for terms in shape.balances],
         imbalance_m3_per_s=max((abs(surplus[root]) for root in shape.roots), default=0.0),
+        play_m3_per_s=flow_play_m3_per_s(supply),
     )
 
 

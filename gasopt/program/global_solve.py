@@ -1,48 +1,65 @@
 """Hand a program to a global solver, through Pyomo."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from gasopt.formulations.parts import Expression
+from gasopt.program.arrays import Arrays
+from gasopt.program.box import Box, Vector
 from gasopt.program.curve import Curve
-from gasopt.program.program import Program, Vector
+from gasopt.program.relaxation import write_linear_part
 from gasopt.solvers.base import Model, Outcome, Solver, SolverOptions
 from gasopt.solvers.run import run_solver
 
+# A Pyomo expression, or a number.
+Expression = Any
 
-def pyomo_model(program: Program, lower: Vector, upper: Vector, cutoff: float = math.inf) -> Model:
+
+def pyomo_model(arrays: Arrays, box: Box, cutoff: float = math.inf) -> Model:
     """The program in that box. Only points that cost at most `cutoff` are kept."""
-    model = pyo.ConcreteModel("gasopt")
-    low, high = lower.tolist(), upper.tolist()
+    model, (low, high) = pyo.ConcreteModel("gasopt"), box.tolist()
     x = model.x = pyo.Var(range(len(low)), bounds=lambda _, i: (low[i], high[i]))
-    for column in program.binaries:
+    for column in arrays.binaries.tolist():
         x[column].domain = pyo.Binary
-    for column in np.flatnonzero(lower == upper).tolist():
+    for column in np.flatnonzero(box[0] == box[1]).tolist():
         x[column].fix(low[column], skip_validation=True)
-
-    def total(terms: dict[int, float]) -> Expression:
-        return pyo.quicksum(coefficient * x[column] for column, coefficient in terms.items())
-
     model.rows = pyo.ConstraintList()
 
     def require(least: float, body: Expression, most: float) -> None:
-        if not pyo.is_fixed(body):  # the propagation has checked the constant ones
+        # The propagation has checked the constant ones.
+        if not pyo.is_fixed(body) and (least > -math.inf or most < math.inf):
             model.rows.add(body == least if least == most else (least, body, most))
 
-    for row in program.rows:
-        require(row.low, total(row.terms), row.high)
-    for terms, constant, curve, (column, scale, shift), slack in program.curves:
-        start, end = sorted((scale * low[column] + shift, scale * high[column] + shift))
-        value = curve_expression(curve, scale * x[column] + shift, start, end)
-        require(-slack, total(terms) + constant - value, slack)
-    for result, left, right in program.products:
-        require(0.0, x[result] - x[left] * x[right], 0.0)
+    def value(column: int, scale: float, shift: float) -> Expression:
+        return scale * x[column] + shift
+
+    linear = arrays.room_for_rows()
+    write_linear_part(arrays, box, math.inf, linear)
+    totals = []
+    for first, last, _, least, most, play, *_ in linear.rows[: linear.filled[0]].tolist():
+        totals.append(pyo.quicksum(k * x[c] for c, k in linear.terms[first:last].tolist()))
+        require(least - play, totals[-1], most + play)
+    for start, end, argument, first, last, slack in arrays.series.tolist():
+        left = value(*start)
+        for *curve, offset, least, most in arrays.steps[first:last].tolist():
+            ends = low[argument] + offset, high[argument] + offset
+            left = left - curve_expression(Curve(*curve), x[argument] + offset, *ends)
+            require(least, left, most)
+        require(-slack, left - value(*end), slack)
+    for result, form, forward, backward in arrays.products.tolist():
+        flow, mean, half = (
+            value(*form),
+            (x[forward] + x[backward]) / 2,
+            (x[forward] - x[backward]) / 2,
+        )
+        require(
+            0.0, x[result] - flow * mean - (abs(flow) * half if forward != backward else 0), 0.0
+        )
     # A column for the cost gives even a question of feasibility an objective to write.
     model.cost = pyo.Var(bounds=(0, cutoff))
-    paid = {column: cost for column, cost in enumerate(program.cost) if cost}
-    model.rows.add(model.cost == total(paid))
+    model.rows.add(model.cost == totals[0])
     model.objective = pyo.Objective(expr=model.cost)
     return model
 

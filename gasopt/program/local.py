@@ -1,20 +1,34 @@
 """Local search by successive linear programs: Newton's method that respects bounds."""
 
+import math
 import time
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gasopt.program.linear import OPTIMAL, Rows, point_of
-from gasopt.program.program import Arrays, Vector
+from gasopt.program.arrays import Arrays
+from gasopt.program.box import Box, Vector
+from gasopt.program.compiled import kernel
+from gasopt.program.constraints.product import linearise_product
+from gasopt.program.constraints.series import KEYS_PER_STEP, linearise_series
+from gasopt.program.linear.problem import NO_BASIS, LinearProblem
+from gasopt.program.linear.rows import Rows, add_term, end_row
+from gasopt.program.linear.tableau import Integers
+from gasopt.program.misfit import residuals
+from gasopt.program.relaxation import write_linear_part
+from gasopt.program.trust_region import TrustRegion
 
 # In bar² for curves: a hundredth of the checker's tolerance even at 1 bar.
-FEASIBLE_RESIDUAL = 2e-5
+_FEASIBLE_RESIDUAL = 2e-5
 # The price of breaking a linearised equation by one unit, well above any gain from it.
-PENALTY = 20.0
+_PENALTY = 20.0
 # The price of a step, which picks the nearest of equally good points.
 _STEP_COST = 1e-6
 _STALLED = 2e-5
+# At the end the cost hardly counts, which leaves Newton's method with the shortest steps.
+_RESTORING_STEPS, _RESTORING_COST = 8, 1e-5
+# A penalty beyond this says that even the tangent program cannot be met.
+_BLOCKED = 0.01
 
 
 class LocalPoint(NamedTuple):
@@ -22,80 +36,93 @@ class LocalPoint(NamedTuple):
 
     x: Vector
     is_feasible: bool
-    # The linear rows' multipliers in the last step.
-    row_prices: Vector
+    # The cost, and the penalty for what is broken.
+    merit: float
+    # The last step's program.
+    problem: LinearProblem
 
 
 def local_search(
     arrays: Arrays,
-    lower: Vector,
-    upper: Vector,
+    box: Box,
     start: Vector,
     deadline: float,
-    good_enough: float = 0.0,
+    good_enough: float = -math.inf,
     *,
-    iterations: int = 40,
-    radius: float = 1e3,
+    iterations: int = 60,
+    radius: Vector | None = None,
+    basis: Integers = NO_BASIS,
+    cutoff: float = math.inf,
+    restores: bool = True,
+    switch_prices: Vector | None = None,
 ) -> LocalPoint | None:
-    """Improve on `start` in a box that fixes all binaries. None if even the rows conflict."""
-    moving = arrays.nonlinear_columns
-    x = np.clip(start, lower, upper)
-    limit, last_step = np.full(len(moving), radius), np.zeros(len(moving))
-    found, basis, last_merit = None, None, np.inf
-    for _ in range(iterations):
-        highs = linearised(arrays, lower, upper, x, limit)
-        if basis is not None:
-            highs.setBasis(basis)
-        highs.run()
-        if highs.getModelStatus() != OPTIMAL:
+    """Improve on `start`, by steps of at first the radius. None if the linear rows conflict.
+
+    Binaries that the box leaves free are relaxed. The search gives up once it cannot hope to get
+    under the cutoff. It `restores` feasibility after its iterations, in a few more. With
+    `switch_prices`, one for each of the switches' keys, those rows may be broken too.
+    """
+    moving, x = arrays.nonlinear_columns(), start.clip(*box)
+    region = TrustRegion(moving, arrays.unit, radius)
+    found, last_merit, last_broken, restoring = None, math.inf, math.inf, 0
+    for iteration in range(iterations + _RESTORING_STEPS * restores):
+        restoring += restoring > 0 or iteration >= iterations
+        rows = tangent_rows(arrays, box, x, moving)
+        if switch_prices is not None:
+            rows.set_prices(len(arrays.rows), switch_prices)
+        problem = LinearProblem(rows, box if restoring else region.around(x, box), basis)
+        bound, moved = problem.minimise(arrays.cost * (_RESTORING_COST if restoring else 1), x)
+        if bound == math.inf and not iteration:  # the start is too far from the linear rows
+            problem = LinearProblem(rows, box, basis)
+            bound, moved = problem.minimise(arrays.cost, x)
+        if bound == math.inf:
             break
-        basis, solution = highs.getBasis(), point_of(highs)
-        step, x = solution[moving] - x[moving], solution[: len(x)]
-        is_feasible = bool(arrays.residuals(x).max(initial=0.0) <= FEASIBLE_RESIDUAL)
-        if is_feasible or found is None or not found.is_feasible:
-            prices = np.array(highs.getSolution().row_dual[: len(arrays.row_low)])
-            found = LocalPoint(x, is_feasible, prices)
-        merit = highs.getObjectiveValue()
-        stalled = abs(merit - last_merit) <= _STALLED * max(1.0, abs(merit))
-        is_stuck = stalled and merit - arrays.cost @ x > 0.01
-        if is_stuck or (is_feasible and (stalled or arrays.cost @ x <= good_enough)):
+        step, x, basis = moved - x, moved, problem.basis()
+        errors, cost, penalty = residuals(arrays, x), float(arrays.cost @ x), problem.penalty()
+        broken, is_feasible = errors.sum(), bool(errors.max(initial=0.0) <= _FEASIBLE_RESIDUAL)
+        point = LocalPoint(x, is_feasible, cost + _PENALTY * broken, problem)
+        if found is None or (is_feasible, -point.merit) > (found.is_feasible, -found.merit):
+            found = point
+
+        change = abs(cost + penalty - last_merit)
+        has_settled = change <= _STALLED * max(1.0, abs(cost + penalty)) or cost <= good_enough == 0
+        is_done = is_feasible and (has_settled or restoring or cost <= good_enough)
+        is_stuck = penalty > _BLOCKED and broken > 0.9 * last_broken
+        is_stuck = is_stuck and (restoring or change < 0.002 * penalty)
+        is_hopeless = iteration > 4 and cost - cutoff > 15 * change + 0.1 * broken
+        is_over = restoring > _RESTORING_STEPS or time.monotonic() > deadline
+        if is_done or is_stuck or is_hopeless or is_over:
             break
-        if time.monotonic() > deadline:
-            break
-        # A column that turns back has overshot; one that runs into its limit may go further.
-        turned = step * last_step < -1e-14
-        limit = np.where(np.abs(step) > 0.99 * limit, 1.5 * limit, limit)
-        limit = np.where(turned, np.maximum(0.4 * np.abs(step), 1e-4), limit)
-        if stalled:  # the cost has settled, so only feasibility is left to gain
-            limit = np.minimum(limit, max(0.3 * np.abs(step).max(initial=0.0), 1e-4))
-        last_step, last_merit = np.where(step != 0, step, last_step), merit
+        if has_settled and penalty < _BLOCKED:  # only feasibility is left to gain
+            restoring = restoring or 1
+        region.adapt(step, is_in_the_way=penalty > 0.3 * _PENALTY * broken + _BLOCKED)
+        last_merit, last_broken = cost + penalty, broken
     return found
 
 
-def linearised(
-    arrays: Arrays, lower: Vector, upper: Vector, x: Vector, limit: Vector, binaries: Any = ()
-) -> Any:
-    """The program's tangent at x. Equations may break at a price, and steps are limited."""
-    moving, width = arrays.nonlinear_columns, len(x)
-    counts = [len(arrays.argument)] * 2 + [len(arrays.result)] * 2 + [len(moving)] * 2
-    extra = np.split(np.arange(width, width + sum(counts)), np.cumsum(counts)[:-1])
-    rows = Rows()
-    rows.add(arrays.row_low, arrays.row_high, matrix=arrays.rows)
+def tangent_rows(arrays: Arrays, box: Box, x: Vector, moving: Integers) -> Rows:
+    """The program's tangent at x. Equations may break at a price, and moving has one too."""
+    rows = arrays.room_for_rows()
+    _write_tangent(arrays, box, x, moving, rows)
+    return rows
 
-    argument = arrays.scale * x[arrays.argument] + arrays.shift
-    slope = arrays.curve.slope(argument) * arrays.scale
-    level = arrays.curve.value(argument) - slope * x[arrays.argument] - arrays.constant
-    terms = (arrays.argument, -slope), (extra[0], 1.0), (extra[1], -1.0)
-    rows.add(level - arrays.slack, level + arrays.slack, *terms, matrix=arrays.curve_rows)
 
-    a, b = x[arrays.left], x[arrays.right]
-    tangent = (arrays.result, 1.0), (arrays.left, -b), (arrays.right, -a)
-    rows.add(-a * b, -a * b, *tangent, (extra[2], 1.0), (extra[3], -1.0))
-    rows.add(x[moving], x[moving], (moving, 1.0), (extra[4], 1.0), (extra[5], -1.0))
+@kernel
+def _write_tangent(arrays: Arrays, box: Box, x: Vector, moving: Integers, out: Rows) -> None:
+    key = write_linear_part(arrays, box, np.inf, out)
+    for series in arrays.series:
+        linearise_series(series, arrays.steps, x, out, key, _PENALTY)
+    key += KEYS_PER_STEP * len(arrays.steps)
+    for product in arrays.products:
+        linearise_product(product, x, out, key, _PENALTY / arrays.unit[product.result])
+        key += 1
+    for column in moving:
+        add_term(out, column, 1.0)
+        end_row(out, key + column, x[column], x[column], 0.0, _STEP_COST / arrays.unit[column])
 
-    breaks = sum(counts[:4])
-    cost = np.r_[arrays.cost, np.full(breaks, PENALTY), np.full(2 * len(moving), _STEP_COST)]
-    highest = np.r_[upper, np.full(breaks, np.inf), limit, limit]
-    return rows.assemble(len(cost)).program(
-        cost, np.r_[lower, np.zeros(sum(counts))], highest, binaries
-    )
+
+def with_binaries_of(arrays: Arrays, box: Box, x: Vector) -> Box:
+    """A copy of the box, with the binaries fixed as in that point."""
+    box = box.copy()
+    box[:, arrays.binaries] = x[arrays.binaries] > 0.5
+    return box

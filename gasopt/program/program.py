@@ -1,160 +1,99 @@
-"""A minimisation whose only nonlinear parts are curves of one variable and products of two."""
+"""A minimisation over rows, series of curves, switches and products."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
-from gasopt.program.curve import Curve
-from gasopt.results.result import ModelSize
+from gasopt.program.arrays import Arrays, Constraint, arrays_of
+from gasopt.program.box import Affine, Box
+from gasopt.program.constraints.row import Row
 
-Vector = NDArray[np.float64]
 Terms = Iterable[tuple[int, float]]
 
 
-class Affine(NamedTuple):
-    """scale·x[column] + shift."""
-
-    column: int
-    scale: float = 1.0
-    shift: float = 0.0
-
-    def at(self, x: Vector) -> float:
-        """Its value at a point."""
-        return self.scale * x.item(self.column) + self.shift
-
-
-class Row(NamedTuple):
-    """low ≤ Σ coefficient·x[column] ≤ high."""
-
-    terms: dict[int, float]
-    low: float
-    high: float
-
-
-class CurveRow(NamedTuple):
-    """Σ coefficient·x[column] + constant = curve(argument), give or take the slack."""
-
-    terms: dict[int, float]
-    constant: float
-    curve: Curve
-    argument: Affine
-    slack: float
-
-
-@dataclass
 class Program:
-    """Built once, column by column. Every column has finite bounds."""
+    """It only grows, so a box of its first columns stays valid as constraints come in."""
 
-    lower: list[float] = field(default_factory=list)
-    upper: list[float] = field(default_factory=list)
-    cost: list[float] = field(default_factory=list)
-    binaries: list[int] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
-    curves: list[CurveRow] = field(default_factory=list)
-    # x[result] = x[left]·x[right].
-    products: list[tuple[int, int, int]] = field(default_factory=list)
+    def __init__(self) -> None:
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+        self.cost: list[float] = []
+        # What counts as a small amount of each column: the scale of all tolerances on it.
+        self.unit: list[float] = []
+        # Sets of binaries of which exactly one is 1.
+        self.choices: list[list[int]] = []
+        self.constraints: list[Constraint] = []
+        self._row_count = 0
+        self.one = self.add_column(1.0, 1.0)
 
-    def add_column(self, lower: float, upper: float, cost: float = 0.0) -> int:
-        """A continuous variable."""
+    def add_column(self, lower: float, upper: float, cost: float = 0.0, unit: float = 1.0) -> int:
+        """A continuous variable with finite bounds."""
         self.lower.append(lower)
         self.upper.append(upper)
         self.cost.append(cost)
+        self.unit.append(unit)
         return len(self.cost) - 1
 
     def add_choice(self, count: int) -> list[int]:
         """Binaries of which exactly one is 1. A single option needs only a constant."""
         if count == 1:
-            return [self.add_column(1.0, 1.0)]
+            return [self.one]
         columns = [self.add_column(0.0, 1.0) for _ in range(count)]
-        self.binaries += columns
+        self.choices.append(columns)
         self.add_row(((column, 1.0) for column in columns), 1.0, 1.0)
         return columns
 
-    def add_row(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> None:
-        """A linear constraint."""
-        self.rows.append(Row(_merged(terms), low, high))
+    def add_row(
+        self, terms: Terms, low: float = -math.inf, high: float = math.inf, play: float = 0.0
+    ) -> int:
+        """A linear constraint. Returns its key in a linear program that has all the rows."""
+        merged: dict[int, float] = {}
+        for column, coefficient in terms:
+            merged[column] = merged.get(column, 0.0) + coefficient
+        return self._add(Row({c: k for c, k in merged.items() if k}, low, high, play))
 
-    def add_curve(
-        self, terms: Terms, constant: float, curve: Curve, argument: Affine, slack: float = 0.0
-    ) -> None:
-        """A nonlinear equation."""
-        self.curves.append(CurveRow(_merged(terms), constant, curve, argument, slack))
+    def add_implication(self, asking: list[int], meeting: list[int]) -> None:
+        """If one of the first binaries is 1, so is one of the second."""
+        if self.one not in meeting:
+            terms = dict.fromkeys(asking, 1.0) | dict.fromkeys(meeting, -1.0)
+            self._add(Row(terms, -math.inf, 0.0, 0.0, is_implication=True))
 
-    def add_product(self, left: int, right: int) -> int:
-        """A new column that equals the product of two others."""
-        ranges = [(self.lower[column], self.upper[column]) for column in (left, right)]
-        corners = [a * b for a in ranges[0] for b in ranges[1]]
-        self.products.append((self.add_column(min(corners), max(corners)), left, right))
-        return self.products[-1][0]
+    def _add(self, row: Row) -> int:
+        self.constraints.append(row)
+        self._row_count += 1
+        return self._row_count
+
+    def constant(self, value: float) -> Affine:
+        """A number, in the form that constraints take."""
+        return Affine(self.one, 0.0, value)
 
     def range_of(self, form: Affine) -> tuple[float, float]:
         """The least and greatest value."""
         a, b = form.scale * self.lower[form.column], form.scale * self.upper[form.column]
         return min(a, b) + form.shift, max(a, b) + form.shift
 
-    def size(self) -> ModelSize:
-        """How many free columns and constraints there are."""
-        nonlinear = len(self.curves) + len(self.products)
-        return ModelSize(
-            variables=sum(low < high for low, high in zip(self.lower, self.upper, strict=True)),
-            binaries=len(self.binaries),
-            constraints=len(self.rows) + nonlinear,
-            nonlinear_constraints=nonlinear,
-        )
+    @contextmanager
+    def set_aside(self) -> Iterator[list[Constraint]]:
+        """Constraints added in the block go to the list instead of the program."""
+        kept, self.constraints = self.constraints, []
+        try:
+            yield self.constraints
+        finally:
+            self.constraints = kept
 
-    @cached_property
-    def arrays(self) -> "Arrays":
-        """The finished program, for vector arithmetic."""
-        return Arrays(self)
+    def box(self, known: Box | None = None) -> Box:
+        """A fresh copy of the columns' bounds, narrowed to a box of the first few."""
+        box = np.array([self.lower, self.upper], dtype=float)
+        if known is not None:
+            box[:, : known.shape[1]] = known
+        return box
 
-
-class Arrays:
-    """A program's rows, curves and products, with one array entry for each."""
-
-    def __init__(self, program: Program) -> None:
-        rows, curves, width = program.rows, program.curves, len(program.cost)
-        self.cost = np.array(program.cost, dtype=float)
-        self.binaries = np.array(program.binaries, dtype=int)
-        self.rows = _matrix([row.terms for row in rows], width)
-        self.row_low = np.array([row.low for row in rows], dtype=float)
-        self.row_high = np.array([row.high for row in rows], dtype=float)
-        self.curve_rows = _matrix([curve.terms for curve in curves], width)
-        self.constant = np.array([curve.constant for curve in curves], dtype=float)
-        self.slack = np.array([curve.slack for curve in curves], dtype=float)
-        self.curve = Curve(*np.array([c.curve for c in curves], dtype=float).reshape(-1, 5).T)
-        arguments = np.array([curve.argument for curve in curves], dtype=float).reshape(-1, 3)
-        self.argument = arguments[:, 0].astype(int)
-        self.scale, self.shift = arguments[:, 1], arguments[:, 2]
-        self.result, self.left, self.right = np.array(program.products, dtype=int).reshape(-1, 3).T
-        self.nonlinear_columns = np.unique(np.r_[self.argument, self.left, self.right])
-
-    def argument_ranges(self, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
-        """Where each curve's argument can lie in that box."""
-        a, b = self.scale * lower[self.argument], self.scale * upper[self.argument]
-        return np.minimum(a, b) + self.shift, np.maximum(a, b) + self.shift
-
-    def residuals(self, x: Vector) -> Vector:
-        """By how much each curve and then each product is broken."""
-        values = self.curve.value(self.scale * x[self.argument] + self.shift)
-        curves = np.maximum(np.abs(self.curve_rows @ x + self.constant - values) - self.slack, 0)
-        return np.r_[curves, np.abs(x[self.result] - x[self.left] * x[self.right])]
-
-
-def _merged(terms: Terms) -> dict[int, float]:
-    merged: dict[int, float] = {}
-    for column, coefficient in terms:
-        merged[column] = merged.get(column, 0.0) + coefficient
-    return {column: value for column, value in merged.items() if abs(value) > 1e-12}
-
-
-def _matrix(rows: list[dict[int, float]], width: int) -> csr_array:
-    starts = np.cumsum([0, *map(len, rows)])
-    columns = np.array([column for terms in rows for column in terms], dtype=int)
-    values = np.array([value for terms in rows for value in terms.values()], dtype=float)
-    return csr_array((values, columns, starts), shape=(len(rows), width))
+    def arrays(
+        self, constraints: list[Constraint] | None = None, cost: dict[int, float] | None = None
+    ) -> Arrays:
+        """The program as it stands, or with other constraints or costs, as kernels take it."""
+        chosen = self.constraints if constraints is None else constraints
+        costs = self.cost if cost is None else [cost.get(c, 0.0) for c in range(len(self.cost))]
+        return arrays_of(chosen, costs, self.unit, self.choices)

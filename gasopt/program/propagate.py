@@ -1,54 +1,75 @@
 """Interval propagation: bounds that follow from one constraint at a time."""
 
 import numpy as np
-from scipy.sparse import vstack
 
-from gasopt.program.program import Arrays, Vector
+from gasopt.program.arrays import Arrays
+from gasopt.program.box import Box
+from gasopt.program.compiled import kernel
+from gasopt.program.constraints.blend import narrow_blend
+from gasopt.program.constraints.product import narrow_product
+from gasopt.program.constraints.row import narrow_row
+from gasopt.program.constraints.series import narrow_series
+from gasopt.program.constraints.switch import RANGES, narrow_switch
+from gasopt.program.linear.rows import ROW
 
-# Every row gives way by this much, so that rounding never makes a proof.
-MARGIN = 1e-6
+_SWEEPS = 40
+# A column's constraints are looked at again once its range has shrunk to this share.
+_NEWS = 0.97
 
 
-def propagate(arrays: Arrays, lower: Vector, upper: Vector, rounds: int = 60) -> bool:
-    """Narrow the box in place. False proves that it holds no solution."""
-    matrix = vstack([arrays.rows, arrays.curve_rows], format="csr")
-    count, first_curve = matrix.shape[0], arrays.rows.shape[0]
-    row = np.repeat(np.arange(count), np.diff(matrix.indptr))
-    column, coefficient, rising = matrix.indices, matrix.data, matrix.data > 0
-    for _ in range(rounds):
-        width = upper - lower
-        at_lower, at_upper = coefficient * lower[column], coefficient * upper[column]
-        least_term, most_term = np.minimum(at_lower, at_upper), np.maximum(at_lower, at_upper)
-        least, most = np.bincount(row, least_term, count), np.bincount(row, most_term, count)
-        start, end = arrays.argument_ranges(lower, upper)
-        low = np.r_[arrays.row_low, arrays.curve.value(start) - arrays.constant - arrays.slack]
-        high = np.r_[arrays.row_high, arrays.curve.value(end) - arrays.constant + arrays.slack]
-        spare_up, spare_down = high - least + MARGIN, most - low + MARGIN
-        if (spare_up < 0).any() or (spare_down < 0).any():
-            return False
-        top = (least_term + spare_up[row]) / coefficient
-        bottom = (most_term - spare_down[row]) / coefficient
-        np.minimum.at(upper, column, np.where(rising, top, bottom))
-        np.maximum.at(lower, column, np.where(rising, bottom, top))
-
-        play = arrays.slack + MARGIN
-        start = arrays.curve.inverse(least[first_curve:] + arrays.constant - play, 2)[0]
-        end = arrays.curve.inverse(most[first_curve:] + arrays.constant + play, 2)[1]
-        a, b = (start - arrays.shift) / arrays.scale, (end - arrays.shift) / arrays.scale
-        np.maximum.at(lower, arrays.argument, np.minimum(a, b))
-        np.minimum.at(upper, arrays.argument, np.maximum(a, b))
-        if not settle(arrays, lower, upper):
-            return False
-        if not (upper - lower < 0.97 * width - 1e-4).any():
+@kernel
+def propagate(arrays: Arrays, box: Box, cutoff: float) -> bool:
+    """Narrow the box in place. False proves that it holds no solution that costs at most that."""
+    rows, series, switches = arrays.rows, arrays.series, arrays.switches
+    first_switch = len(rows) + len(series)
+    first_product = first_switch + len(switches)
+    first_blend = first_product + len(arrays.products)
+    starts, touched, count = arrays.touched_starts, arrays.touched, len(arrays.touched_starts) - 1
+    table, paid = np.empty((2, RANGES)), np.empty(1, ROW)
+    paid[0] = rows[0]
+    paid[0].high = cutoff
+    width, changed_at = np.empty(box.shape[1]), np.ones(box.shape[1], np.int64)
+    for column in range(len(width)):
+        width[column] = box[1, column] - box[0, column]
+    seen_at, clock = np.zeros(count, np.int64), 1
+    for sweep in range(_SWEEPS):
+        before = clock
+        for column in arrays.binaries:
+            box[0, column], box[1, column] = box[0, column] > 1e-6, box[1, column] > 1 - 1e-6
+            if box[0, column] > box[1, column]:
+                return False
+            if box[1, column] - box[0, column] < width[column]:
+                clock += 1
+                width[column], changed_at[column] = 0.0, clock
+        for number in range(count):
+            k, is_due = count - 1 - number if sweep % 2 else number, sweep == 0
+            for j in range(starts[k], starts[k + 1]):
+                is_due |= changed_at[touched[j]] > seen_at[k]
+            if not is_due:
+                continue
+            seen_at[k] = clock
+            if k < len(rows):
+                holds = narrow_row(rows[k] if k else paid[0], arrays.terms, box)
+            elif k < first_switch:
+                holds = narrow_series(series[k - len(rows)], arrays.steps, box)
+            elif k < first_product:
+                holds = narrow_switch(switches[k - first_switch], arrays.settings, box, table)
+            elif k < first_blend:
+                holds = narrow_product(arrays.products[k - first_product], box)
+            else:
+                holds = narrow_blend(arrays.blends[k - first_blend], arrays.inflows, box)
+            if not holds:
+                return False
+            for j in range(starts[k], starts[k + 1]):
+                column = touched[j]
+                now = box[1, column] - box[0, column]
+                if now < _NEWS * width[column] - 1e-7 * arrays.unit[column]:
+                    clock += 1
+                    width[column], changed_at[column] = now, clock
+        if clock == before:
             break
-    return True
-
-
-def settle(arrays: Arrays, lower: Vector, upper: Vector) -> bool:
-    """Round the binaries' bounds and uncross what rounding crossed. False if the box is empty."""
-    binaries = arrays.binaries
-    lower[binaries], upper[binaries] = lower[binaries] > 1e-4, upper[binaries] > 1 - 1e-4
-    if (lower > upper + MARGIN).any():
-        return False
-    lower[:], upper[:] = np.minimum(lower, upper), np.maximum(lower, upper)
+    for column in arrays.binaries:
+        box[0, column], box[1, column] = box[0, column] > 1e-6, box[1, column] > 1 - 1e-6
+        if box[0, column] > box[1, column]:
+            return False
     return True

@@ -2,138 +2,107 @@
 
 import math
 import time
-from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from gasopt.program.curve import Curve
-from gasopt.program.linear import INFEASIBLE, OPTIMAL, Rows, point_of
-from gasopt.program.program import Arrays, Vector
-from gasopt.program.propagate import MARGIN
+from gasopt.program.arrays import Arrays
+from gasopt.program.box import Box, Vector
+from gasopt.program.compiled import kernel
+from gasopt.program.constraints.product import KEYS_PER_PRODUCT, relax_product
+from gasopt.program.constraints.row import write_row
+from gasopt.program.constraints.series import KEYS_PER_STEP, relax_series
+from gasopt.program.constraints.switch import (
+    CUTS_PER_SWITCH,
+    KEYS_PER_SWITCH,
+    RANGES,
+    cut_switch,
+    relax_switch,
+)
+from gasopt.program.linear.problem import NO_BASIS, LinearProblem
+from gasopt.program.linear.rows import Rows
+from gasopt.program.linear.tableau import Integers
+from gasopt.program.propagate import propagate
 
-# Each tightened bound gives way by this much, so that no box collapses on rounding.
-_BOUND_MARGIN = 1e-4
-_TANGENTS = 3
+_SOLVES_PER_ROWS = 100
 
 
 class Relaxation:
-    """Curves between tangents and chords, products in their McCormick envelopes."""
+    """Curves between tangents and chords, switches and products in their envelopes."""
 
-    def __init__(self, arrays: Arrays, lower: Vector, upper: Vector, cutoff: float) -> None:
-        """Only points that cost at most `cutoff` are kept."""
-        self.arrays, self.lower, self.upper = arrays, lower, upper
-        self.point: Vector | None = None
-        rows = _relaxed_rows(arrays, lower, upper)
-        if cutoff < math.inf:
-            rows.add(np.array([-math.inf]), np.array([cutoff]), matrix=csr_array([arrays.cost]))
-        self._rows = rows.assemble(len(lower))
-        self._transposed = self._rows.matrix.T.tocsr()
-        self._highs = self._rows.program(arrays.cost, lower, upper)
+    def __init__(self, arrays: Arrays, box: Box, cutoff: float, basis: Integers = NO_BASIS) -> None:
+        """Solve it, and narrow the box to the points that cost at most `cutoff`."""
+        self.box, self.arrays, self.cutoff = box, arrays, cutoff
+        self._problem = self._problem_from(basis)
+        # Infinite if the relaxation is empty.
+        self.bound, self.x = self._problem.minimise(arrays.cost, (box[0] + box[1]) / 2)
+        self.basis = self._problem.basis()
+        if -math.inf < self.bound < cutoff < math.inf:
+            self._problem.narrow_by_reduced_costs(cutoff - self.bound)
 
-    def bound(self) -> float:
-        """A lower bound on the cost; infinite if the relaxation is empty."""
-        bound = self._solve(self.upper)
-        self.point = point_of(self._highs) if math.isfinite(bound) else None
-        return bound
+    def prices(self) -> Vector:
+        """For each series and then each product: what the bound loses if its rows give way by 1."""
+        arrays = self.arrays
+        first_series = len(arrays.rows) + KEYS_PER_SWITCH * len(arrays.switches)
+        first_product = first_series + KEYS_PER_STEP * len(arrays.steps)
+        starts = np.r_[
+            first_series + KEYS_PER_STEP * arrays.series["first"],
+            first_product + KEYS_PER_PRODUCT * np.arange(len(arrays.products) + 1),
+        ]
+        return np.add.reduceat(self._problem.multipliers(starts[-1] + 1), starts)[:-1]
 
-    def bound_without(self, binaries: list[int]) -> float:
-        """The bound if those binaries were zero."""
-        columns, upper = np.array(binaries, dtype=np.int32), self.upper.copy()
-        upper[columns] = 0.0
-        self._highs.changeColsBounds(len(columns), columns, self.lower[columns], upper[columns])
-        bound = self._solve(upper)
-        self._highs.changeColsBounds(
-            len(columns), columns, self.lower[columns], self.upper[columns]
-        )
-        return bound
+    def bound_within(self, box: Box) -> float:
+        """The bound in a smaller box, under the same rows. That spares setting them up again."""
+        self._problem.restrict(box)
+        return self._problem.minimise(self.arrays.cost, self.x)[0]
 
-    def _solve(self, upper: Vector) -> float:
-        highs, cost = self._highs, self.arrays.cost
-        highs.run()
-        if highs.getModelStatus() == OPTIMAL:
-            return self._certified(cost, highs.getSolution().row_dual, upper)
-        if highs.getModelStatus() == INFEASIBLE:
-            _, has_ray, ray = highs.getDualRay()
-            if has_ray and self._certified(0 * cost, ray, upper) > 0:
-                return math.inf
-        return -math.inf
+    def tighten(self, columns: Integers, deadline: float) -> bool:
+        """Minimise and maximise each column, and narrow the box. False if it proves empty."""
+        is_open, problem = np.zeros(self.box.shape, bool), self._problem
+        is_open[:, columns] = True
+        # A wide program's solves are slow, so it looks at the clock after fewer of them.
+        solves, since_rows = min(20, 1 + 20_000_000 // (1 + len(problem.t)) ** 2), 0
+        while (used := problem.narrow_to_extremes(is_open, solves)) == solves:
+            if time.monotonic() > deadline:
+                break
+            # What has been gained tightens the rows for the other columns.
+            if (since_rows := since_rows + used) >= _SOLVES_PER_ROWS:
+                if not propagate(self.arrays, self.box, self.cutoff):
+                    return False
+                problem, since_rows = self._problem_from(problem.basis()), 0
+                if problem.minimise_scaled(np.zeros(len(problem.t))) == math.inf:
+                    return False
+        return used >= 0 and propagate(self.arrays, self.box, self.cutoff)
 
-    def _certified(self, cost: Vector, multipliers: Any, upper: Vector) -> float:
-        """The bound that these multipliers prove by weak duality, however they were found.
-
-        So no tolerance or slip of the LP solver can remove a point.
-        """
-        weight = np.asarray(multipliers, dtype=float)
-        sides = np.where(weight > 0, self._rows.low, self._rows.high)
-        usable = np.isfinite(sides)
-        reduced = cost - self._transposed @ (weight * usable)
-        corner = np.where(reduced > 0, self.lower, upper)
-        return float(weight[usable] @ sides[usable] + reduced @ corner)
-
-    def tighten(self, columns: Any, deadline: float) -> None:
-        """After `bound`: minimise and maximise each column, and narrow the box in place."""
-        highs, lower, upper = self._highs, self.lower, self.upper
-        everything = np.arange(len(lower), dtype=np.int32)
-        highs.changeColsCost(len(lower), everything, np.zeros(len(lower)))
-        highs.setOptionValue("simplex_strategy", 4)  # primal: the last basis stays feasible
-        # A bound that some point of the relaxation comes close to cannot move much.
-        reach = 0.02 * (upper - lower) + 10 * _BOUND_MARGIN
-        least, most, point = upper.copy(), lower.copy(), self.point
-        for sense in (1.0, -1.0):
-            for column in columns:
-                if point is not None:
-                    least, most, point = np.minimum(least, point), np.maximum(most, point), None
-                gap = least[column] - lower[column] if sense > 0 else upper[column] - most[column]
-                if gap <= reach[column] or time.monotonic() > deadline:
-                    continue
-                highs.changeColCost(column, sense)
-                highs.run()
-                if highs.getModelStatus() == OPTIMAL:
-                    solution, cost = highs.getSolution(), np.zeros(len(lower))
-                    point, cost[column] = np.array(solution.col_value), sense
-                    limit = self._certified(cost, solution.row_dual, upper) - _BOUND_MARGIN
-                    if sense > 0:
-                        lower[column] = max(lower[column], limit)
-                    else:
-                        upper[column] = min(upper[column], -limit)
-                highs.changeColCost(column, 0.0)
+    def _problem_from(self, basis: Integers) -> LinearProblem:
+        rows = self.arrays.room_for_rows()
+        write_relaxation(self.arrays, self.box, self.cutoff, rows)
+        return LinearProblem(rows, self.box, basis)
 
 
-def _relaxed_rows(arrays: Arrays, lower: Vector, upper: Vector) -> Rows:
+@kernel
+def write_linear_part(arrays: Arrays, box: Box, cutoff: float, out: Rows) -> int:
+    """The rows and the switches. Returns the first key that is still free."""
+    for key, row in enumerate(arrays.rows):
+        write_row(row, arrays.terms, out, key)
+    out.rows[0].high = cutoff
+    key, table = len(arrays.rows), np.empty((arrays.widest_switch, RANGES))
+    for switch in arrays.switches:
+        relax_switch(switch, arrays.settings, box, out, key, table)
+        key += KEYS_PER_SWITCH
+    return key
+
+
+@kernel
+def write_relaxation(arrays: Arrays, box: Box, cutoff: float, out: Rows) -> None:
     """Linear rows that every solution in the box obeys."""
-    rows = Rows()
-    rows.add(arrays.row_low, arrays.row_high, matrix=arrays.rows)
-    start, end = arrays.argument_ranges(lower, upper)
-    unbounded, play = np.full(len(start), math.inf), arrays.slack + MARGIN
-    for side in (1, -1):  # the curves are odd, so an under-estimate turned round lies over them
-        for slope, intercept in _lines_under(
-            arrays.curve, *((start, end), (-end, -start))[side < 0]
-        ):
-            limit = side * (intercept - play) + slope * arrays.shift - arrays.constant
-            low, high = (limit, unbounded) if side > 0 else (-unbounded, limit)
-            rows.add(low, high, (arrays.argument, -slope * arrays.scale), matrix=arrays.curve_rows)
-    unbounded = np.full(len(arrays.result), math.inf)
-    for left in (lower, upper):
-        for right in (lower, upper):
-            a, b = left[arrays.left], right[arrays.right]
-            low, high = (-a * b, unbounded) if left is right else (-unbounded, -a * b)
-            rows.add(low, high, (arrays.result, 1.0), (arrays.left, -b), (arrays.right, -a))
-    return rows
-
-
-def _lines_under(curve: Curve, start: Vector, end: Vector) -> list[tuple[Vector, Vector]]:
-    """Slopes and intercepts of lines under each curve between start and end."""
-    at_start, at_end = curve.value(start), curve.value(end)
-    chord = (at_end - at_start) / np.maximum(end - start, 1e-9)
-    # From a negative start, the first tangent that stays under x·|x| touches it here.
-    first = np.minimum(np.maximum(start, (1 - math.sqrt(2)) * start), end)
-    chord_is_under = (start < 0) & ((end <= 0) | (chord >= curve.slope(end)))
-    lines = []
-    for share in np.linspace(0, 1, _TANGENTS):
-        touch = np.where(chord_is_under, end, first + share * (end - first))
-        slope = np.where(chord_is_under, chord, curve.slope(touch))
-        # The concave part comes closest at its start, the convex part where the line touches.
-        intercept = np.minimum(curve.value(touch) - slope * touch, at_start - slope * start)
-        lines.append((slope, np.where(chord_is_under & (share > 0), -math.inf, intercept)))
-    return lines
+    key, scratch = write_linear_part(arrays, box, cutoff, out), np.empty(len(arrays.steps))
+    for series in arrays.series:
+        relax_series(series, arrays.steps, box, out, key, scratch)
+    key += KEYS_PER_STEP * len(arrays.steps)
+    for product in arrays.products:
+        relax_product(product, box, out, key)
+        key += KEYS_PER_PRODUCT
+    table = np.empty((arrays.widest_switch, RANGES))
+    for switch in arrays.switches:
+        cut_switch(switch, arrays.settings, box, out, key, table)
+        key += CUTS_PER_SWITCH

@@ -14,6 +14,7 @@ dependencies:
       - markupsafe>=2
       - matplotlib>=3.9
       - networkx>=3.3
+      - numba>=0.61
       - numpy>=2
       - pandas>=3
       - pydantic>=2.8

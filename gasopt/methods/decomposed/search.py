@@ -1,60 +1,42 @@
-"""A best-first search over parts of the hydraulics.
+"""A best-first search over boxes of a model.
 
-Each visit reduces a part, bounds it by its linear relaxation and looks for a point in it. A part
-with a switch in doubt is split on it. Any other has its box tightened for as long as that pays.
+Each visit bounds a part by its linear relaxation and looks for points from there. The part is then
+tightened for as long as that pays, and split.
 """
 
-import heapq
-import itertools
 import math
 import time
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
+from gasopt.methods.decomposed.branching.rule import Branching
+from gasopt.methods.decomposed.frontier import Frontier
+from gasopt.methods.decomposed.heuristics.schedule import Heuristics
+from gasopt.methods.decomposed.part import Part, bounded
+from gasopt.methods.decomposed.relaxation.model import Model
+from gasopt.methods.decomposed.relaxation.tightening import columns_to_tighten, tighten
+from gasopt.program.arrays import Arrays
+from gasopt.program.box import Vector
 
-from gasopt.methods.decomposed.branching import doubtful_switches, loosest_column, strongest
-from gasopt.methods.decomposed.core_program import CoreProgram
-from gasopt.methods.decomposed.hydraulics import Hydraulics
-from gasopt.methods.decomposed.narrow import InfeasibleError
-from gasopt.methods.decomposed.rounding import nearest_choices
-from gasopt.program.local import local_search
-from gasopt.program.program import Vector
-from gasopt.program.propagate import propagate
-from gasopt.program.relaxation import Relaxation
-
-# Tightening pays while it leaves less than this share of the average range.
-_WORTHWHILE_SHRINKAGE = 0.8
-# A relaxed point is worth a local search if no switch is further than this from a mode.
-_PROMISING_MISFIT_BAR = 1.0
-# Ranges below this are as good as points.
-_NARROW = 0.01
-
-
-@dataclass(frozen=True)
-class Part:
-    """A share of the problem, and what is known of it."""
-
-    hydraulics: Hydraulics
-    bound_bar: float
-    depth: int = 0
-    # How often a range was halved on the way here.
-    halvings: int = 0
-    # How often the global solver left it, or a part that held it, undecided.
-    solver_tries: int = 0
-    # Whether the side networks have to be searched along with the trunk.
-    is_whole: bool = False
+# Tightening pays while it leaves less than this of the ranges, or closes this much of the gap.
+_WORTHWHILE_SHRINKAGE, _WORTHWHILE_GAIN_SHARE = 0.8, 0.1
+# While switches are in doubt, a part is tightened once in so many splits, and in fewer columns.
+_SPLITS_PER_TIGHTENING = 2
+_COLUMN_SHARE, _COLUMN_SHARE_IN_DOUBT = 0.5, 0.2
+_SOLVES_PER_SPLIT = 10
 
 
 class Search(ABC):
-    """Subclasses say what is minimised, and what becomes of a point."""
+    """Subclasses say what is worth finding, and what becomes of a point."""
 
-    def __init__(self, deadline: float) -> None:
-        self.deadline = deadline
-        self.visits = 0
-        self._queue: list[tuple[float, int, int, int, Part]] = []
-        self._order = itertools.count()
-        self._abandoned_bound_bar = math.inf
+    def __init__(
+        self, model: Model, root: Part, start: Vector | None = None, seed: int = 0
+    ) -> None:
+        self.model, self.frontier, self.deadline = model, Frontier(root), math.inf
+        # About how many linear programs the bounds have taken: the heuristics' clock.
+        self.solves = 0
+        self._branching = Branching(model.bar_per_flow)
+        self._heuristics = Heuristics(self, root.box, start, seed)
 
     @property
     @abstractmethod
@@ -62,95 +44,74 @@ class Search(ABC):
         """Parts whose bound reaches this hold nothing worth finding."""
 
     @abstractmethod
-    def compile(self, part: Part) -> CoreProgram:
-        """The part's program, or a relaxation of it."""
+    def accept(self, x: Vector) -> None:
+        """Take a point of the model. That may tighten the model."""
 
-    @abstractmethod
-    def accept(self, part: Part, compiled: CoreProgram, x: Vector) -> Part | None:
-        """Take a point of the program. Returns the part if it has to be looked at afresh."""
+    def run(self, deadline: float, visits: float = math.inf, threads: int = 1) -> float:
+        """Search on until all is decided or a limit is reached, and return a lower bound."""
+        self.deadline = deadline
 
-    def add(self, part: Part) -> None:
-        """Queue a part. Among equal bounds the deepest comes first, which finds points early."""
-        rank = round(part.bound_bar, 3), part.solver_tries, -part.depth, -next(self._order)
-        heapq.heappush(self._queue, (*rank, part))
+        def goes_on() -> bool:
+            return time.monotonic() < self.deadline and self.frontier.visits < visits
 
-    def abandon(self, part: Part) -> None:
-        """Leave a part undecided. Its bound stays in the result."""
-        self._abandoned_bound_bar = min(self._abandoned_bound_bar, part.bound_bar)
+        self.frontier.run(self.visit, lambda: self.cutoff_bar, goes_on, threads)
+        return min(self.cutoff_bar, self.frontier.bound_bar)
 
-    def run(self) -> float:
-        """Search until all is decided or time is up, and return a lower bound."""
-        while self._queue and time.monotonic() < self.deadline:
-            part = heapq.heappop(self._queue)[-1]
-            if part.bound_bar < self.cutoff_bar:
-                self.visits += 1
-                try:
-                    self.visit(part)
-                except InfeasibleError:
-                    continue
-        open_bounds = (entry[-1].bound_bar for entry in self._queue)
-        return min(self.cutoff_bar, self._abandoned_bound_bar, *open_bounds)
+    def visit(self, part: Part) -> list[Part]:
+        """What is left of the part."""
+        state, cutoff_bar = self.model.state, self.cutoff_bar
+        arrays, box = self.model.restricted_to(part.box)
+        if box is None:
+            return []
+        part, relaxation = bounded(part, arrays, box, cutoff_bar)
+        if relaxation is None:
+            return []
+        is_in_doubt = bool(self._branching.doubtful(relaxation))
+        self._heuristics.look(part, arrays, relaxation.x, is_in_doubt)
+        is_outdated = self.model.state is not state or self.cutoff_bar < cutoff_bar
+        if is_outdated or time.monotonic() > self.deadline:
+            return [part]
 
-    def visit(self, part: Part) -> None:
-        """Decide the part, or queue what is left of it."""
-        compiled = self.compile(part)
-        arrays, (lower, upper) = compiled.program.arrays, compiled.box()
-        if not propagate(arrays, lower, upper):
-            return
-        relaxation = Relaxation(arrays, lower, upper, self.cutoff_bar)
-        part = replace(part, bound_bar=max(part.bound_bar, relaxation.bound()))
-        if part.bound_bar >= self.cutoff_bar:
-            return
-        if (x := relaxation.point) is None:  # the LP was too ill-conditioned to tell
-            self.stalled(part, compiled, (lower + upper) / 2, lower, upper)
-            return
+        if not is_in_doubt or part.depth >= part.tightened_at + _SPLITS_PER_TIGHTENING:
+            share = _COLUMN_SHARE_IN_DOUBT if is_in_doubt and part.depth else _COLUMN_SHARE
+            columns, before_bar = columns_to_tighten(relaxation, share), part.bound_bar
+            self.solves += len(columns)
+            left = tighten(relaxation, columns, self.frontier, self.deadline)
+            if left < _WORTHWHILE_SHRINKAGE:
+                return [part] if left else []
+            part, relaxation = bounded(part, arrays, box, cutoff_bar := self.cutoff_bar)
+            if relaxation is None:
+                return []
+            has_paid = part.bound_bar - before_bar > _WORTHWHILE_GAIN_SHARE * (
+                cutoff_bar - before_bar
+            )
+            if has_paid or time.monotonic() > self.deadline:
+                return [part]
+            part = replace(part, tightened_at=part.depth)
 
-        splits = doubtful_switches(compiled, x, upper)
-        if not splits or splits[0].misfit_bar < _PROMISING_MISFIT_BAR:
-            box = nearest_choices(compiled, x)
-            found = local_search(arrays, *box, x, self.deadline, part.bound_bar, iterations=15)
-            if found and found.is_feasible and arrays.cost @ found.x < self.cutoff_bar:
-                if again := self.accept(part, compiled, found.x):
-                    self.add(again)
-                if again or part.bound_bar >= self.cutoff_bar:
-                    return
-        if splits:
-            split, bounds = strongest(relaxation, splits, part.bound_bar, self.cutoff_bar)
-            for ruled_out, bound_bar in zip((split.first, split.second), bounds, strict=True):
-                narrower = upper.copy()
-                narrower[ruled_out] = 0.0
-                child = replace(part, bound_bar=bound_bar, depth=part.depth + 1)
-                self.add(replace(child, hydraulics=compiled.narrowed_to(lower, narrower)))
-            return
+        self.solves += _SOLVES_PER_SPLIT
+        children = self._branching.children(part, relaxation, self.cutoff_bar)
+        return self.stalled(part, arrays) if children is None else children
 
-        columns = compiled.kept_columns()
-        before = (upper - lower)[columns]
-        relaxation.tighten(columns, self.deadline)
-        if not propagate(arrays, lower, upper):
-            return
-        left = ((upper - lower)[columns] + _NARROW) / (before + _NARROW)
-        if (before > _NARROW).any() and np.mean(left[before > _NARROW]) < _WORTHWHILE_SHRINKAGE:
-            self.add(replace(part, hydraulics=compiled.narrowed_to(lower, upper)))
-        else:
-            self.stalled(part, compiled, x, lower, upper)
+    def stalled(self, part: Part, arrays: Arrays) -> list[Part]:
+        """Deal with a part in which nothing is left to split."""
+        self.frontier.abandon(part)
+        return []
 
-    def stalled(
-        self, part: Part, compiled: CoreProgram, x: Vector, lower: Vector, upper: Vector
-    ) -> None:
-        """Deal with a part that no longer tightens."""
-        if not self.halve(part, compiled, x, lower, upper):
-            self.abandon(part)
 
-    def halve(
-        self, part: Part, compiled: CoreProgram, x: Vector, lower: Vector, upper: Vector
-    ) -> bool:
-        """Split the range that the relaxation gets most wrong. False if there is none."""
-        if (column := loosest_column(compiled, x, lower, upper)) is None:
-            return False
-        child = replace(part, depth=part.depth + 1, halvings=part.halvings + 1)
-        for side in (0, 1):
-            box = lower.copy(), upper.copy()
-            box[side][column] = (lower[column] + upper[column]) / 2
-            if propagate(compiled.program.arrays, *box):
-                self.add(replace(child, hydraulics=compiled.narrowed_to(*box)))
-        return True
+class PointSearch(Search):
+    """Keeps the best point itself."""
+
+    def __init__(self, model: Model, root: Part, gap_bar: float) -> None:
+        super().__init__(model, root)
+        self.x: Vector | None = None
+        self._gap_bar, self._cutoff_bar = gap_bar, math.inf
+
+    @property
+    def cutoff_bar(self) -> float:
+        """The gap under the best point."""
+        return self._cutoff_bar
+
+    def accept(self, x: Vector) -> None:
+        """Remember it."""
+        self.x, self._cutoff_bar = x, float(self.model.state[0].cost @ x) - self._gap_bar

@@ -1,73 +1,87 @@
-"""The decomposition: reduce, try Newton's method, and search what is still open."""
+"""The decomposition: each connected component on its own, sharing the time."""
 
 import math
+import time
+from dataclasses import astuple, replace
 
 from gasopt.methods.attempt import Attempt
-from gasopt.methods.decomposed.compression_search import CompressionSearch
-from gasopt.methods.decomposed.core_program import CoreProgram
-from gasopt.methods.decomposed.hydraulics import Hydraulics, hydraulics_of
-from gasopt.methods.decomposed.idle_stations import idle_stations, with_station_off
-from gasopt.methods.decomposed.narrow import InfeasibleError
-from gasopt.methods.decomposed.reduce import reduce
-from gasopt.methods.decomposed.search import Part
-from gasopt.methods.decomposed.trunk import side_networks
-from gasopt.program.local import local_search
-from gasopt.program.propagate import propagate
+from gasopt.methods.decomposed.component import Component
+from gasopt.network.components import join_solutions, split_instance
+from gasopt.program.warm_up import load_kernels
+from gasopt.results.result import ModelSize
+
+load_kernels()  # before any clock starts
 
 
 def solve(attempt: Attempt) -> None:
     """Find the least compression, or prove that no point exists."""
-    search = CompressionSearch(attempt)
     with attempt.timing("presolve"):
-        hydraulics = hydraulics_of(attempt.instance, attempt.settings.loss)
-    try:
-        _begin(attempt, search, hydraulics)
-    except InfeasibleError:
-        attempt.bound_bar, attempt.message = math.inf, "bound propagation leaves no point"
-        return
-    attempt.bound_bar = max(search.run(), 0.0)
-    attempt.failed = bool(search.solver_failure) and attempt.seconds_left > 0
-    attempt.message = _describe(attempt, search)
-    if attempt.solution is not None and attempt.solution.state and not attempt.any_point_will_do:
-        for station in idle_stations(attempt.instance, hydraulics, attempt.solution):
-            if attempt.seconds_left > 0:
-                off = with_station_off(attempt.instance, hydraulics, attempt.solution, station)
-                search.guess(Part(off, 0.0), wins_ties=True)
-
-
-def _begin(attempt: Attempt, search: CompressionSearch, hydraulics: Hydraulics) -> None:
-    with attempt.timing("presolve"):
-        core = reduce(hydraulics)
-    with attempt.timing("build"):
-        compiled = CoreProgram(core)
-        arrays, box = compiled.program.arrays, compiled.box()
-    attempt.model_size = compiled.program.size()
-    if not len(arrays.binaries):
-        with attempt.timing("start"):
-            found = local_search(arrays, *box, compiled.newton_start(), search.deadline)
-            if found and found.is_feasible:
-                search.offer(compiled, found.x, "newton")
-        if search.cutoff_bar <= 0:
+        pieces = split_instance(attempt.instance)
+    components: list[Component] = []
+    for piece in pieces:
+        own = attempt if len(pieces) == 1 else attempt.for_piece(piece)
+        components.append(Component(own, attempt, len(pieces)))
+        if own.bound_bar == math.inf:
+            attempt.bound_bar, attempt.message = math.inf, "bound propagation leaves no point"
             return
-    with attempt.timing("presolve"):
-        if not propagate(arrays, *box):
-            raise InfeasibleError
-        root = compiled.narrowed_to(*box)
-        search.begin(root, side_networks(reduce(root)) if len(arrays.binaries) else [])
+    _search_in_turn(attempt, components)
+    searches = [component.search for component in components if component.search]
+    if (
+        all(component.attempt.solution for component in components)
+        and not attempt.any_point_will_do
+    ):
+        for search in searches:
+            search.switch_off_idle_stations(time.monotonic() + attempt.seconds_left)
+    if len(components) > 1:
+        _join(attempt, [component.attempt for component in components])
+    failure = next((search.solver_failure for search in searches if search.solver_failure), "")
+    attempt.failed = bool(failure) and attempt.seconds_left > 0
+    attempt.message = _describe(attempt, components, failure)
 
 
-def _describe(attempt: Attempt, search: CompressionSearch) -> str:
+def _search_in_turn(attempt: Attempt, components: list[Component]) -> None:
+    """Each gets an even share of the time that is left, and what one leaves over goes round."""
+    while (waiting := [each for each in components if each.is_open]) and attempt.seconds_left > 0:
+        for done, component in enumerate(waiting):
+            component.search_for(attempt.seconds_left / (len(waiting) - done))
+            if component.attempt.bound_bar == math.inf:
+                return
+
+
+def _join(whole: Attempt, pieces: list[Attempt]) -> None:
+    whole.bound_bar = sum(piece.bound_bar for piece in pieces)
+    whole.solver_runs = sum(piece.solver_runs for piece in pieces)
+    whole.rejection = max(piece.rejection for piece in pieces)
+    sizes = [astuple(piece.model_size) for piece in pieces if piece.model_size]
+    names = ModelSize.__dataclass_fields__
+    whole.model_size = ModelSize(
+        **dict(zip(names, map(sum, zip(*sizes, strict=True)), strict=True))
+    )
+    if len(solutions := [piece.solution for piece in pieces if piece.solution]) == len(pieces):
+        joined, network = join_solutions(solutions), whole.instance.network
+        in_order = replace(
+            joined,
+            pressure_bar={node: joined.pressure_bar[node] for node in network.nodes},
+            flow_m3_per_s={arc: joined.flow_m3_per_s[arc] for arc in network.arcs},
+        )
+        finders = {piece.found_by or "" for piece in pieces}
+        whole.offer(in_order, max(finders - {"newton"}, default="newton"))
+
+
+def _describe(attempt: Attempt, components: list[Component], failure: str) -> str:
+    searches = [component.search for component in components if component.search]
+    has_mixing = any(search.mixing.balances for search in searches)
+    mixing = ", with mixing constraints" if has_mixing else ""
     if attempt.is_settled_by(0.0):
-        return "no point can need less than zero"
-    means = f"bound tightening in {search.visits} step{'s' * (search.visits != 1)}"
+        return f"no point can need less than zero{mixing}"
+    visits = sum(search.frontier.visits for search in searches)
+    means = f"bound tightening in {visits} step{'s' * (visits != 1)}"
     if attempt.solver_runs:
         means += f" and {attempt.solver_runs} run{'s' * (attempt.solver_runs != 1)}"
         means += f" of {attempt.settings.solver}"
-    if search.has_mixing:
-        means += ", with mixing constraints"
     if attempt.bound_bar == math.inf or attempt.is_settled_by(attempt.bound_bar):
-        return f"proved by {means}"
-    cause = search.solver_failure if attempt.failed else ""
+        return f"proved by {means}{mixing}"
+    cause = failure if attempt.failed else ""
     if not cause and attempt.seconds_left > 0:
         cause = f"a part could not be resolved numerically {attempt.rejection}".strip()
-    return f"{cause or 'the time limit was reached'}, after {means}"
+    return f"{cause or 'the time limit was reached'}, after {means}{mixing}"

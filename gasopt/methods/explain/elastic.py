@@ -1,10 +1,11 @@
 """A core's program in which limits may be broken, at one unit of cost per unit broken."""
 
-from gasopt.methods.decomposed.core_program import CoreProgram
-from gasopt.methods.decomposed.modes import fixed_loss_bar
+from gasopt.methods.decomposed.reduction.modes import fixed_loss_bar
+from gasopt.methods.decomposed.relaxation.core_program import CoreProgram
+from gasopt.methods.decomposed.relaxation.heat_balances import HeatBalances
 from gasopt.network.elements import Compressor, Valve
 from gasopt.network.instance import Instance
-from gasopt.program.program import Affine
+from gasopt.program.box import Affine
 from gasopt.results.explanation import Limit
 
 # Compression still counts a little, so that the relaxed solution is a sensible one.
@@ -14,26 +15,29 @@ _COMPRESSION_COST = 1e-3
 class ElasticLimits:
     """Adds soft rows to a program that was built without those limits."""
 
-    def __init__(self, compiled: CoreProgram, instance: Instance, limits: list[Limit]) -> None:
-        self._compiled, self._instance = compiled, instance
+    def __init__(
+        self,
+        compiled: CoreProgram,
+        instance: Instance,
+        limits: list[Limit],
+        mixing: HeatBalances | None,
+    ) -> None:
+        self._compiled, self._instance, self._mixing = compiled, instance, mixing
         self._nodes = {node: i for i, node in enumerate(instance.network.nodes)}
         self._arcs = {arc: i for i, arc in enumerate(instance.network.arcs)}
         # The limit behind each added row, and the row's units per unit of the limit.
         self.rows: dict[int, tuple[Limit, float]] = {}
-        for column in compiled.compression_columns.values():
+        for column in compiled.compression_columns:
             compiled.program.cost[column] = _COMPRESSION_COST
         for limit in limits:
             self._add(limit)
 
     def _add(self, limit: Limit) -> None:
-        compiled = self._compiled
         if limit.quantity == "pressure":
             self._add_pressure(limit, self._nodes[limit.element])
         elif limit.quantity == "calorific_value":
-            if compiled.calorific_columns:
-                column = compiled.calorific_columns[self._nodes[limit.element]]
-                least = self._instance.calorific_range_mj_per_m3[0]
-                self._add_row(limit, [Affine(column, 1.0, least)], limit.value)
+            if self._mixing and (value := self._mixing.calorific_value(self._nodes[limit.element])):
+                self._add_row(limit, [value], limit.value)
         else:
             self._add_on_arc(limit, self._arcs[limit.element])
 
@@ -89,5 +93,4 @@ class ElasticLimits:
         high = sign * (value - sum(form.shift for form in total))
         if switch is not None:
             terms, high = [*terms, (switch, worst)], high + worst
-        self.rows[len(program.rows)] = limit, scale
-        program.add_row(terms, high=high)
+        self.rows[program.add_row(terms, high=high)] = limit, scale

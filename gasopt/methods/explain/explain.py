@@ -4,9 +4,9 @@ import math
 import time
 from dataclasses import replace
 
-from gasopt.methods.decomposed.heat import breaks_heat_bounds
+from gasopt.methods.decomposed.relaxation.mixing import breaks_heat_bounds
 from gasopt.methods.explain.conflict import is_infeasible_alone, proved_conflict
-from gasopt.methods.explain.least_violation import Breach, LeastViolation
+from gasopt.methods.explain.least_violation import Breach, least_violation
 from gasopt.methods.explain.limits import excess, limits_of, loosened
 from gasopt.methods.settings import LAWS, SolveSettings
 from gasopt.methods.validate import checker_law
@@ -84,9 +84,9 @@ def _least_breach(
 ) -> Breach | None:
     """Mixing comes in only if the hydraulic answer breaks a heat bound."""
     loose = loosened(instance, limits, give_bar)
-    breach = LeastViolation(loose, limits, law, False, deadline).find()
-    if breach and breaks_heat_bounds(instance, breach.solution):
-        return LeastViolation(loose, limits, law, True, deadline).find() or breach
+    breach = least_violation(loose, limits, law, False, deadline)
+    if breach and breaks_heat_bounds(instance, breach.solution.calorific_value_mj_per_m3):
+        return least_violation(loose, limits, law, True, deadline) or breach
     return breach
 
 

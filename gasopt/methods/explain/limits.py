@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from gasopt.methods.decomposed.modes import fixed_loss_bar, modes_of
+from gasopt.methods.decomposed.reduction.modes import fixed_loss_bar, modes_of
 from gasopt.network.elements import Arc, Compressor, ControlValve, Pipe, Station, Valve
 from gasopt.network.instance import Instance
 from gasopt.network.relax import relax_instance
@@ -16,8 +16,8 @@ def limits_of(instance: Instance, *, with_flows: bool) -> list[Limit]:
     limits: list[Limit] = []
     for node, bounds in instance.pressure_bounds_bar.items():
         limits += _between(node, "pressure", *bounds)
-    least, greatest = instance.calorific_range_mj_per_m3
     for node, (low, high) in instance.heat_bounds_mj_per_m3.items():
+        least, greatest = instance.calorific_range_at(node)
         reachable = low if low > least else -math.inf, high if high < greatest else math.inf
         limits += _between(node, "calorific_value", *reachable)
     for arc in instance.network.arcs.values():

@@ -6,8 +6,9 @@ from dataclasses import replace
 import pyscipopt
 import pytest
 
-from gasopt.methods.decomposed import consult, search
+from gasopt.methods.decomposed.branching import consult
 from gasopt.methods.decomposed.compression_search import CompressionSearch
+from gasopt.program.propagate import propagate
 from gasopt.solvers import scip
 from gasopt.solvers.base import Outcome
 from tests.support import closed_form
@@ -19,11 +20,12 @@ BLENDING, BLENDING_BAR = closed_form.blending("fs", physics="operational")
 
 def leave_all_to_the_solver(monkeypatch):
     def visit(self, part):
-        compiled = self.compile(part)
-        self.stalled(part, compiled, compiled.box()[0], *compiled.box())
+        arrays, box = self.model.restricted_to(part.box)
+        if box is None or not propagate(arrays, box, self.cutoff_bar):
+            return []
+        return self.stalled(replace(part, box=box), arrays)
 
     monkeypatch.setattr(CompressionSearch, "visit", visit)
-    monkeypatch.setattr(search.Search, "halve", lambda *_: False)
 
 
 @pytest.fixture
@@ -55,6 +57,21 @@ def test_one_false_infeasible_is_overruled(scripted):
     assert result.objective_bar == pytest.approx(BLENDING_BAR, abs=2e-3)
 
 
+@pytest.mark.parametrize("termination", ["optimal", "stopped"])
+def test_one_false_bound_is_overruled(scripted, termination):
+    lie = Outcome(termination=termination, bound=BLENDING_BAR + 5)
+    scripted(lambda options: None if options.alternative else lie)
+    result = solve(BLENDING)
+    assert result.status == "optimal" and result.bound_bar <= BLENDING_BAR
+    assert "refutes" not in result.message
+
+
+def test_the_weaker_of_two_bounds_counts(scripted):
+    scripted(lambda o: Outcome(termination="stopped", bound=0.25 if o.alternative else 1e3))
+    result = solve(BLENDING, time_limit_s=2)
+    assert (result.status, result.bound_bar) == ("limit", 0.25)
+
+
 def test_an_unconfirmed_infeasible_is_no_verdict(scripted):
     scripted(lambda o: Outcome(termination="stopped" if o.alternative else "infeasible"))
     assert solve(BLENDING, time_limit_s=0.5).status == "limit"
@@ -83,5 +100,5 @@ def test_a_hang_in_presolving_is_recovered_from(monkeypatch, tmp_path):
     leave_all_to_the_solver(monkeypatch)
     monkeypatch.setattr(pyscipopt, "Model", Hanging)
     monkeypatch.setattr(consult, "_PRESOLVE_LIMIT_S", 0.5)
-    result = solve(closed_form.long_line("fs", physics="operational")[0])
+    result = solve(BLENDING)
     assert result.status == "optimal" and (tmp_path / "hung").exists()

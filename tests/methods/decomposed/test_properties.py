@@ -1,6 +1,7 @@
 """What must hold on any network, tried on consecutive seeds of the generator."""
 
 import math
+import re
 from functools import cache
 
 import pytest
@@ -31,7 +32,7 @@ def solved(kind, seed):
 
 def contradiction(result, known_bar):
     """How a result, decided or not, conflicts with itself or with a point of that compression."""
-    if result.status in ("infeasible", "error") or "refutes" in result.message:
+    if result.status in ("infeasible", "error") or re.search("refutes|Error", result.message):
         return f"{result.status}: {result.message}"
     own_bar = math.inf if result.solution is None else result.objective_bar
     if not 0 <= result.bound_bar <= min(own_bar, known_bar + allowed_gap_bar(known_bar)):

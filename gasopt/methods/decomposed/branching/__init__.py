@@ -1,0 +1,1 @@
+"""What becomes of a part that its relaxation does not decide."""

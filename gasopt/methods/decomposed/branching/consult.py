@@ -1,0 +1,61 @@
+"""Ask the global solver about one part, and take no single run's word for what it rules out."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from gasopt.methods.attempt import Attempt
+from gasopt.methods.decomposed.part import Part
+from gasopt.program.arrays import Arrays
+from gasopt.program.box import Vector
+from gasopt.solvers.base import Outcome
+from gasopt.solvers.registry import load_solver
+
+# A healthy presolve of a reduced part takes far less, even on a slow machine.
+_PRESOLVE_LIMIT_S = 1.0
+_PRESOLVE_S_PER_COLUMN = 0.002
+
+
+class Answers(NamedTuple):
+    """Each run's outcome and point, and the bound that two of them support."""
+
+    runs: list[tuple[Outcome, Vector | None]]
+    bound_bar: float
+
+    @property
+    def ran_out_of_time(self) -> bool:
+        """Whether more time might tell more."""
+        return any(outcome.termination == "stopped" for outcome, _ in self.runs)
+
+
+def consult_solver(
+    attempt: Attempt, arrays: Arrays, part: Part, cutoff_bar: float, slice_s: float
+) -> Answers:
+    """Run again with other settings after a crash, a hang, or any claim beyond the part's bound.
+
+    The weaker of two claims counts. "Infeasible" is the claim of an infinite bound.
+    """
+    # Pyomo takes long to import, and most solves never get here.
+    from gasopt.program.global_solve import pyomo_model, solve_model
+
+    solver, model = load_solver(attempt.settings.solver), pyomo_model(arrays, part.box, cutoff_bar)
+    runs, claims_bar = [], []
+    for run in range(3):
+        options = replace(
+            attempt.solver_options(slice_s),
+            seed=attempt.settings.seed + run,
+            tightened=run != 1,
+            alternative=run > 0,
+            presolve_limit_s=_PRESOLVE_LIMIT_S + _PRESOLVE_S_PER_COLUMN * len(arrays.cost),
+        )
+        if options.time_limit_s <= 0:
+            break
+        attempt.solver_runs += 1
+        runs.append(solve_model(solver, model, options))
+        if (outcome := runs[-1][0]).termination != "error":
+            claims_bar.append(
+                math.inf if outcome.termination == "infeasible" else outcome.bound or 0.0
+            )
+            if len(claims_bar) == 2 or claims_bar[0] <= part.bound_bar:
+                break
+    return Answers(runs, max(part.bound_bar, min(claims_bar) if len(claims_bar) == 2 else 0.0))

@@ -1,0 +1,49 @@
+"""Split on a switch in doubt, unless a range does clearly more for the bound."""
+
+import math
+
+from gasopt.methods.decomposed.branching.splits import Split, range_splits, switch_splits
+from gasopt.methods.decomposed.branching.strong import StrongBranching
+from gasopt.methods.decomposed.part import Part, bounded, probed
+from gasopt.program.misfit import binary_misfits
+from gasopt.program.relaxation import Relaxation
+
+_FITS_BAR = 1e-3
+_SWITCH_CANDIDATES, _RANGE_CANDIDATES = 30, 8
+# As shares of the gap: ranges are tried if no switch closes the first, and must close the second.
+_IDLE_GAIN_SHARE, _LEAST_RANGE_GAIN_SHARE = 0.05, 0.02
+# Switches run out, and ranges do not.
+_SWITCH_PREFERENCE = 1.5
+
+
+class Branching:
+    """One for each search, since it learns from its trials."""
+
+    def __init__(self, bar_per_flow: float) -> None:
+        self._bar_per_flow, self._strong = bar_per_flow, StrongBranching()
+
+    def doubtful(self, relaxation: Relaxation, fits_bar: float = _FITS_BAR) -> list[Split]:
+        """The switches of which no setting fits the relaxed point, the worst first."""
+        point = relaxation.arrays, relaxation.box, relaxation.x
+        misfit = binary_misfits(*point, self._bar_per_flow)
+        return switch_splits(*point, misfit, fits_bar, _SWITCH_CANDIDATES)
+
+    def children(self, part: Part, relaxation: Relaxation, cutoff_bar: float) -> list[Part] | None:
+        """What is left of the part, or None if there is nothing to split on."""
+        switches, ranges = self.doubtful(relaxation), range_splits(relaxation, _RANGE_CANDIDATES)
+        if not (switches or ranges or (switches := self.doubtful(relaxation, -1.0)[:1])):
+            return None
+
+        def by_same_rows(child: Part) -> Part:
+            return probed(child, relaxation, cutoff_bar)
+
+        def by_new_rows(child: Part) -> Part:  # the old rows would not notice a narrower range
+            return bounded(child, relaxation.arrays, child.box, cutoff_bar)[0]
+
+        best = self._strong.choose(part, switches, by_same_rows, cutoff_bar)
+        if not switches or (best.gain_share < _IDLE_GAIN_SHARE and cutoff_bar < math.inf):
+            other = self._strong.choose(part, ranges, by_new_rows, cutoff_bar)
+            to_beat = max(_SWITCH_PREFERENCE * best.gain_share, _LEAST_RANGE_GAIN_SHARE)
+            if not switches or other.gain_share > to_beat:
+                return other.children
+        return best.children

@@ -1,0 +1,66 @@
+"""The way to an answer for one connected network: reduce, try Newton's method, and search."""
+
+import math
+import time
+
+from gasopt.methods.attempt import Attempt
+from gasopt.methods.decomposed.compression_search import CompressionSearch
+from gasopt.methods.decomposed.heuristics.newton import newton_start
+from gasopt.methods.decomposed.incumbent import Incumbent
+from gasopt.methods.decomposed.reduction.hydraulics import hydraulics_of
+from gasopt.methods.decomposed.reduction.narrow import InfeasibleError
+from gasopt.methods.decomposed.reduction.reduce import reduce
+from gasopt.methods.decomposed.relaxation.core_program import CoreProgram
+from gasopt.program.local import local_search
+from gasopt.program.propagate import propagate
+
+
+class Component:
+    """Its attempt holds the best point and the bound."""
+
+    def __init__(self, attempt: Attempt, whole: Attempt, count: int) -> None:
+        """Do all that comes before a search. `whole` keeps the time of all `count` components."""
+        self.attempt, self._incumbent = attempt, Incumbent(attempt, count)
+        self.search: CompressionSearch | None = None
+        try:
+            self._begin(whole)
+        except InfeasibleError:
+            attempt.bound_bar = math.inf
+
+    def _begin(self, whole: Attempt) -> None:
+        with whole.timing("presolve"):
+            core = reduce(hydraulics_of(self.attempt.instance, whole.settings.loss))
+        with whole.timing("build"):
+            compiled = CoreProgram(core)
+            arrays, box = compiled.program.arrays(), compiled.program.box()
+        self.attempt.model_size = arrays.size(box)
+        with whole.timing("presolve"):
+            if not propagate(arrays, box, math.inf):
+                raise InfeasibleError
+        # With switches, the search's first dive takes the same start.
+        if not len(arrays.binaries):
+            with whole.timing("start"):
+                start, deadline = newton_start(compiled, box), time.monotonic() + whole.seconds_left
+                found = local_search(arrays, box, start, deadline, good_enough=0.0)
+                if found and found.is_feasible:
+                    self._incumbent.offer(compiled, found.x, "newton")
+        if self._incumbent.cutoff_bar > 0:
+            with whole.timing("presolve"):
+                core = reduce(compiled.narrowed_to(box))
+            with whole.timing("build"):
+                self.search = CompressionSearch(self._incumbent, core)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether more time could change its answer."""
+        return self.search is not None and self.search.frontier.holds_less_than(
+            self.search.cutoff_bar
+        )
+
+    def search_for(self, seconds: float) -> None:
+        """Go on where the last call stopped."""
+        assert self.search is not None
+        bound_bar = self.search.run(
+            time.monotonic() + seconds, threads=self.attempt.settings.threads
+        )
+        self.attempt.bound_bar = max(bound_bar, 0.0)

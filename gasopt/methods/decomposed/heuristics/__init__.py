@@ -1,0 +1,1 @@
+"""Ways to a point. None of them proves anything."""

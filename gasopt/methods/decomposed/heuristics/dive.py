@@ -1,0 +1,95 @@
+"""Settle one switch after another, on a network that obeys the pipe laws all the way."""
+
+import math
+import time
+from typing import NamedTuple
+
+from gasopt.methods.decomposed.branching.splits import Split, switch_splits
+from gasopt.program.arrays import Arrays
+from gasopt.program.box import Box, Vector
+from gasopt.program.linear.problem import NO_BASIS, LinearProblem
+from gasopt.program.local import local_search, tangent_rows
+from gasopt.program.misfit import binary_misfits, residuals
+from gasopt.program.propagate import propagate
+
+_FITS_BAR = 1e-4
+# A penalty beyond this says that the pipe laws cannot be met.
+_BLOCKED = 0.05
+_SPLITS_PER_TANGENT = 2
+# So many switches in doubt would hardly all be settled well at the first try.
+_TOO_MANY = 60
+
+
+class Dive(NamedTuple):
+    """The last point. Unless the dive got stuck or too dear, it suits some setting everywhere."""
+
+    x: Vector
+    steps: int
+    is_stuck: bool = False
+    is_too_dear: bool = False
+    # Stuck before it began, with too many switches in doubt.
+    is_hopeless: bool = False
+
+
+def dive(
+    arrays: Arrays, box: Box, x: Vector, bar_per_flow: float, cutoff_bar: float, deadline: float
+) -> Dive:
+    """The switches that are not settled yet are relaxed."""
+    moving, basis, steps, iterations = arrays.nonlinear_columns(), NO_BASIS, 1, 6
+
+    def doubtful(most: int) -> list[Split]:
+        misfit = binary_misfits(arrays, box, x, bar_per_flow)
+        return switch_splits(arrays, box, x, misfit, _FITS_BAR, most)
+
+    while time.monotonic() < deadline:
+        point = local_search(
+            arrays, box, x, deadline, iterations=iterations, basis=basis, restores=False
+        )
+        if point and point.problem.penalty() > _BLOCKED:
+            point = local_search(
+                arrays,
+                box,
+                point.x,
+                deadline,
+                iterations=12,
+                basis=point.problem.basis(),
+                restores=False,
+            )
+        if point is None or point.problem.penalty() > _BLOCKED:
+            break
+        x, basis = point.x, point.problem.basis()
+        if arrays.cost @ x >= cutoff_bar + 0.1 * residuals(arrays, x).sum():
+            return Dive(x, steps, is_too_dear=True)
+        if steps == 1 and len(doubtful(_TOO_MANY)) == _TOO_MANY:
+            return Dive(x, steps, is_stuck=True, is_hopeless=True)
+        if not doubtful(1):
+            if iterations > 1:
+                return Dive(x, steps)
+            iterations = 4
+            continue
+        problem, iterations = LinearProblem(tangent_rows(arrays, box, x, moving), box, basis), 1
+        for _ in range(_SPLITS_PER_TANGENT):
+            if splits := doubtful(1):
+                steps += 1
+                if (better := _better_side(arrays, problem, box, x, splits[0])) is None:
+                    return Dive(x, steps, is_stuck=True)
+                box, x = better
+        basis = problem.basis()
+    return Dive(x, steps, is_stuck=True)
+
+
+def _better_side(
+    arrays: Arrays, problem: LinearProblem, box: Box, x: Vector, split: Split
+) -> tuple[Box, Vector] | None:
+    """The box and the point on the side on which the tangent program does better."""
+    best, least = None, math.inf
+    for side in split.sides:
+        if propagate(arrays, narrower := side.applied_to(box), math.inf):
+            problem.restrict(narrower)
+            bound, moved = problem.minimise(arrays.cost, x)
+            if (
+                bound < math.inf
+                and (merit := float(arrays.cost @ moved) + problem.penalty()) < least
+            ):
+                best, least = (narrower, moved), merit
+    return best

@@ -1,0 +1,140 @@
+"""Which heuristic runs when. Pauses count solves, not seconds, so a rerun takes the same path."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from gasopt.methods.decomposed.frontier import Frontier
+from gasopt.methods.decomposed.heuristics.dive import dive
+from gasopt.methods.decomposed.heuristics.pump import Pump
+from gasopt.methods.decomposed.part import Part
+from gasopt.methods.decomposed.relaxation.model import Model
+from gasopt.program.arrays import Arrays
+from gasopt.program.box import Box, Vector, padded
+from gasopt.program.local import local_search
+from gasopt.program.misfit import binary_misfits, fix_nearest, residuals
+from gasopt.program.propagate import propagate
+
+# How many of the search's solves pass until the next dive, per step of the last.
+_PAUSE_WITHOUT_POINT, _FIRST_PAUSE, _LONGEST_PAUSE = 3.0, 10.0, 150.0
+# And until the next rounding of a point with switches in doubt, per failure in a row.
+_ROUNDING_PAUSE, _LONGEST_ROUNDING_PAUSE = 20.0, 300.0
+_RADIUS_AFTER_PUMP_UNITS = 10.0
+# A relaxed point that is this close to the laws is always worth a try.
+_CLOSE_RESIDUAL = 1e-3
+
+
+class Seeker(Protocol):
+    """The search that the heuristics work for."""
+
+    model: Model
+    frontier: Frontier
+    solves: int
+    deadline: float
+
+    @property
+    def cutoff_bar(self) -> float:
+        """Only cheaper points are wanted."""
+
+    def accept(self, x: Vector) -> None:
+        """Take a point of the model."""
+
+
+class Heuristics:
+    """Looks for points anywhere in the root's box, starting from those of the relaxations."""
+
+    def __init__(self, search: Seeker, root: Box, start: Vector | None, seed: int) -> None:
+        self._search, self._root, self._start = search, root, start
+        self._pump = Pump(search.model.bar_per_flow, seed)
+        self._next_dive = self._pause = self._next_rounding = self._rounding_pause = 0.0
+        # How often each way to set the switches was proposed since it last gave a better point.
+        self._proposed: Counter[tuple[bytes, int]] = Counter()
+
+    def look(self, part: Part, arrays: Arrays, x: Vector, is_in_doubt: bool) -> None:
+        """Try what is due at this visit, whose relaxed point is x."""
+        search = self._search
+        if is_in_doubt and search.solves >= self._next_dive:
+            self._next_dive = math.inf  # no other thread starts one meanwhile
+            own = replace(part, box=part.box.copy())
+            search.frontier.delegate(lambda: self._dive(own, arrays, x))
+        if not is_in_doubt or search.solves >= self._next_rounding:
+            longer = min(self._rounding_pause + _ROUNDING_PAUSE, _LONGEST_ROUNDING_PAUSE)
+            self._rounding_pause = 0.0 if self._round(arrays, part, x) else longer
+            self._next_rounding = search.solves + self._rounding_pause
+
+    def _dive(self, part: Part, arrays: Arrays, x: Vector) -> None:
+        search = self._search
+        before_bar, state = search.cutoff_bar, search.model.state
+        start, self._start = self._start, None
+        x = start if start is not None and len(start) == len(x) else x
+        dived = dive(arrays, part.box, x, search.model.bar_per_flow, before_bar, search.deadline)
+        steps = dived.steps
+        if dived.is_stuck and (before_bar == math.inf or dived.is_hopeless):
+            steps += self._pump_from(arrays, dived.x)
+        elif not (dived.is_stuck or dived.is_too_dear):
+            self._round(arrays, part, dived.x)
+        if search.cutoff_bar < before_bar or search.model.state is not state:
+            self._pause = 0.0
+        elif search.cutoff_bar == math.inf:
+            self._pause = _PAUSE_WITHOUT_POINT
+        else:
+            self._pause = min(max(1.5 * self._pause, _FIRST_PAUSE), _LONGEST_PAUSE)
+        self._next_dive = search.solves + steps * self._pause
+
+    def _pump_from(self, arrays: Arrays, x: Vector) -> int:
+        """Returns how many rounds it took."""
+        search, root = self._search, self._root_box(arrays)
+        if root is None:
+            return 0
+        # The first point may cost almost anything.
+        cost_share = 0.1 if search.cutoff_bar == math.inf else 1.0
+        found, rounds = self._pump.run(arrays, root, x, cost_share, search.deadline)
+        if found is not None:
+            self._start = found
+            self._polish(found, found, _RADIUS_AFTER_PUMP_UNITS * arrays.unit, -math.inf)
+        return rounds
+
+    def _round(self, arrays: Arrays, part: Part, x: Vector) -> bool:
+        """Whether that gave a better point. Settings that gave none get ever fewer tries."""
+        search, box, fixed = self._search, part.box, part.box.copy()
+        fix_nearest(arrays, fixed, x, binary_misfits(arrays, box, x, search.model.bar_per_flow))
+        key = np.packbits(fixed[0, arrays.binaries] > 0.5).tobytes(), len(arrays.touched)
+        count, before_bar = self._proposed[key] + 1, search.cutoff_bar
+        is_close = residuals(arrays, x).max(initial=0.0) < _CLOSE_RESIDUAL
+        if math.isqrt(count) ** 2 == count or is_close:
+            self._polish(x, fixed[0], (box[1] - box[0]) / 2, part.bound_bar)
+        self._proposed[key] = 0 if search.cutoff_bar < before_bar else count
+        return search.cutoff_bar < before_bar
+
+    def _polish(self, x: Vector, chosen: Vector, radius: Vector, good_enough_bar: float) -> None:
+        """Search near x with the chosen binaries; again if the point makes the model tighter."""
+        search, state = self._search, None
+        while state is not search.model.state:
+            state = search.model.state
+            if (box := self._root_box(arrays := state[0])) is None:
+                return
+            radius, x = np.r_[radius, (box[1] - box[0])[len(x) :]], padded(x, box)
+            box[:, arrays.binaries] = chosen[arrays.binaries] > 0.5
+            for column, safe in list(search.model.safe_ranges.items()):
+                box[:, column] = np.clip(safe, *box[:, column])
+            if not propagate(arrays, box, search.cutoff_bar):
+                return
+            found = local_search(
+                arrays,
+                box,
+                x,
+                search.deadline,
+                good_enough_bar,
+                radius=radius,
+                cutoff=search.cutoff_bar,
+            )
+            if not (found and found.is_feasible and arrays.cost @ found.x < search.cutoff_bar):
+                return
+            search.accept(x := found.x)
+
+    def _root_box(self, arrays: Arrays) -> Box | None:
+        box = self._search.model.restricted_to(self._root)[1]
+        return None if box is None else box[:, : len(arrays.cost)].copy()

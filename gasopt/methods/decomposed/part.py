@@ -1,0 +1,44 @@
+"""A share of the problem, and what is known of it."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+from gasopt.program.arrays import Arrays
+from gasopt.program.box import Box
+from gasopt.program.linear.problem import NO_BASIS
+from gasopt.program.linear.tableau import Integers
+from gasopt.program.propagate import propagate
+from gasopt.program.relaxation import Relaxation
+
+
+@dataclass(frozen=True)
+class Part:
+    """Its box may lack the columns that the model has gained since."""
+
+    box: Box
+    bound_bar: float
+    # Where its relaxation's solve starts.
+    basis: Integers = field(default_factory=lambda: NO_BASIS)
+    depth: int = 0
+    # How often the global solver left it, or a part that held it, undecided.
+    solver_tries: int = 0
+    # The depth at which its box was last tightened.
+    tightened_at: float = -math.inf
+
+
+def bounded(
+    part: Part, arrays: Arrays, box: Box, cutoff_bar: float
+) -> tuple[Part, Relaxation | None]:
+    """The part in that box, which it takes over. No relaxation if it is ruled out."""
+    if propagate(arrays, box, cutoff_bar):
+        relaxation = Relaxation(arrays, box, cutoff_bar, part.basis)
+        if (bound_bar := max(part.bound_bar, relaxation.bound)) < cutoff_bar:
+            return replace(part, box=box, bound_bar=bound_bar, basis=relaxation.basis), relaxation
+    return replace(part, bound_bar=math.inf), None
+
+
+def probed(part: Part, parent: Relaxation, cutoff_bar: float) -> Part:
+    """The part with a quicker and weaker bound, from the rows of one that holds it."""
+    if not propagate(parent.arrays, part.box, cutoff_bar):
+        return replace(part, bound_bar=math.inf)
+    return replace(part, bound_bar=max(part.bound_bar, parent.bound_within(part.box)))

@@ -1,0 +1,171 @@
+"""An instance without its mixing: flows, squared pressures and switches."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from gasopt.methods.decomposed.reduction.modes import JOINED, Mode, drag_per_flow, modes_of
+from gasopt.network.decisions import Switch
+from gasopt.network.elements import Pipe, Resistor, State
+from gasopt.network.flow_space import flow_play_m3_per_s
+from gasopt.network.instance import Instance
+from gasopt.physics.friction import pipe_coefficients, require_no_pole, slope_exponent
+from gasopt.program.curve import Curve
+
+
+class Friction(NamedTuple):
+    """p_u² − gain·p_v² = curve(q), give or take the slack."""
+
+    curve: Curve
+    gain: float = 1.0
+    slack_bar2: float = 0.0
+
+
+class Demand(NamedTuple):
+    """What a decision asks of one arc."""
+
+    states: frozenset[State]
+    flow_min: float
+    flow_max: float
+
+
+class Option(NamedTuple):
+    """One decision of a group."""
+
+    id: str
+    demands: dict[int, Demand]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hydraulics:
+    """Lists run over all nodes or all arcs. A part of the problem is a copy with less left."""
+
+    ends: list[tuple[int, int]]
+    supply_m3_per_s: list[float]
+    # A flow this far outside its bounds is rounding, and rules nothing out.
+    flow_play_m3_per_s: float
+    # Each arc has either friction or modes.
+    friction: dict[int, Friction]
+
+    modes: dict[int, tuple[Mode, ...]]
+    flow_min: list[float]
+    flow_max: list[float]
+    pressure_min_bar2: list[float]
+    pressure_max_bar2: list[float]
+    # The options left in each open group, and the option taken in each of the others.
+    groups: dict[str, tuple[Option, ...]]
+    decisions: dict[str, str]
+
+    def copy(self) -> "Hydraulics":
+        """A copy that can be narrowed without touching this one."""
+        return replace(
+            self,
+            modes=dict(self.modes),
+            flow_min=list(self.flow_min),
+            flow_max=list(self.flow_max),
+            pressure_min_bar2=list(self.pressure_min_bar2),
+            pressure_max_bar2=list(self.pressure_max_bar2),
+            groups=dict(self.groups),
+            decisions=dict(self.decisions),
+        )
+
+
+def hydraulics_of(instance: Instance, law: str) -> Hydraulics:
+    """Number the instance's nodes and arcs, and state each arc's physics."""
+    network, operational = instance.network, instance.settings.physics == "operational"
+    index = {node: i for i, node in enumerate(network.nodes)}
+    arcs = list(network.arcs.values())
+    ends = [(index[arc.tail], index[arc.head]) for arc in arcs]
+    lowest_bar = [max(instance.pressure_bounds_bar[node][0], 0.0) for node in index]
+    highest_bar = [instance.pressure_bounds_bar[node][1] for node in index]
+    friction: dict[int, Friction] = {}
+    modes: dict[int, tuple[Mode, ...]] = {}
+    flow_min = [arc.flow_min_m3_per_s for arc in arcs]
+    flow_max = [arc.flow_max_m3_per_s for arc in arcs]
+    for a, arc in enumerate(arcs):
+        if isinstance(arc, Pipe):
+            friction[a] = _pipe_friction(arc, instance, law)
+            if friction[a] == (Curve(0.0), 1.0, 0.0):
+                del friction[a]
+                modes[a] = (JOINED,)
+            for node in ends[a] if operational else ():
+                highest_bar[node] = min(highest_bar[node], arc.pressure_max_bar)
+        elif (
+            operational
+            and isinstance(arc, Resistor)
+            and drag_per_flow(arc.loss, instance, arc.tail)
+        ):
+            friction[a] = Friction(Curve(drag_per_flow(arc.loss, instance, arc.tail)))
+        else:
+            modes[a] = modes_of(arc, instance)
+            if not flow_min[a] <= 0 <= flow_max[a] and any(m.state for m in modes[a]):
+                # A least flow binds an open element, and does not keep it from closing.
+                modes[a] = _with_flow_bounds(modes[a], flow_min[a], flow_max[a])
+                flow_min[a], flow_max[a] = min(flow_min[a], 0.0), max(flow_max[a], 0.0)
+    number = {arc.id: a for a, arc in enumerate(arcs)}
+    groups = {
+        group.id: tuple(
+            Option(decision.id, {number[s.arc]: _demand(s) for s in decision.switches})
+            for decision in group.decisions
+        )
+        for group in instance.decision_groups
+    }
+    supply = [instance.supply_m3_per_s[node] for node in index]
+    return Hydraulics(
+        ends=ends,
+        supply_m3_per_s=supply,
+        flow_play_m3_per_s=flow_play_m3_per_s(supply),
+        friction=friction,
+        modes=modes,
+        flow_min=flow_min,
+        flow_max=flow_max,
+        pressure_min_bar2=[p * p for p in lowest_bar],
+        pressure_max_bar2=[p * abs(p) for p in highest_bar],
+        groups=groups,
+        decisions={},
+    )
+
+
+def _with_flow_bounds(modes: tuple[Mode, ...], least: float, most: float) -> tuple[Mode, ...]:
+    bounded = (
+        mode._replace(flow_min=max(mode.flow_min, least), flow_max=min(mode.flow_max, most))
+        if mode.state != "closed"
+        else mode
+        for mode in modes
+    )
+    return tuple(mode for mode in bounded if mode.flow_min <= mode.flow_max)
+
+
+def _pipe_friction(pipe: Pipe, instance: Instance, law: str) -> Friction:
+    """The law in terms of volume flow, with gravity under `operational`."""
+    c, density = (
+        pipe_coefficients(pipe, instance),
+        instance.gas_at(pipe.tail).norm_density_kg_per_m3,
+    )
+    factor, gain = c.resistance * density**2, 1.0
+    if instance.settings.physics == "operational":
+        nodes = instance.network.nodes
+        if exponent := slope_exponent(
+            nodes[pipe.head].height_m - nodes[pipe.tail].height_m, instance, pipe.tail
+        ):
+            factor, gain = factor * math.expm1(exponent) / exponent, math.exp(exponent)
+    if law == "pkr" or factor == 0:
+        curve = Curve(factor)
+    elif law == "fs":
+        require_no_pole(pipe, c)
+        curve = Curve(factor, c.linear / density, c.fs_constant / density**2, c.fs_shift / density)
+    else:
+        smoothing = c.sqrt_smoothing / density
+        curve = Curve(factor, c.linear / density, c.sqrt_constant / density**2, 0.0, smoothing)
+    return Friction(curve, gain, instance.settings.slack)
+
+
+def _demand(switch: Switch) -> Demand:
+    if not switch.is_open:
+        return Demand(frozenset({"closed"}), 0.0, 0.0)
+    states: set[State] = {"open", switch.mode} if switch.mode else {"open", "bypass", "active"}
+    return Demand(
+        frozenset(states),
+        0.0 if switch.direction == "forward" else -math.inf,
+        0.0 if switch.direction == "backward" else math.inf,
+    )

@@ -1,0 +1,141 @@
+"""Where streams of different gas can meet, and which of those places matter.
+
+A node that all gas reaches through one other has that one's gas, so trees, and all else behind a
+single node, join its junction. No mixture is richer or leaner than all of its inflows. So each
+junction's range follows from the sources that can reach it, and a heat bound only matters where
+gas beyond it can arrive.
+"""
+
+import heapq
+import math
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import networkx as nx
+
+from gasopt.network.instance import Instance, Interval
+
+# A node by its number, or a gas by its calorific value, as a tuple.
+Place = int | tuple[float]
+
+
+class Link(NamedTuple):
+    """An arc between two junctions, or without one, a node's supply."""
+
+    tail: Place
+    head: Place
+    arc: int | None
+    flow: Interval
+
+
+class Junctions(NamedTuple):
+    """Each is named by the place through which its gas comes."""
+
+    of_node: dict[int, Place]
+    links: list[Link]
+    demand_m3_per_s: dict[Place, float]
+    # How much can come in or go out beside the links, as noise.
+    unheeded_m3_per_s: dict[Place, float]
+    # Only for those that a heat bound can depend on. A range may be empty.
+    ranges: dict[Place, Interval]
+    # Those whose heat bounds do not follow from others.
+    binding: set[Place]
+
+
+def junctions_of(
+    instance: Instance,
+    ends: Sequence[tuple[int, int]],
+    flows: Sequence[Interval],
+    noise_m3_per_s: float,
+    watched: Collection[int] = (),
+) -> Junctions:
+    """For flows in those ranges, of which less than the noise opens no direction.
+
+    `watched` nodes count as having a heat bound that matters.
+    """
+    names = list(instance.network.nodes)
+    supply = [instance.supply_m3_per_s[name] for name in names]
+    gases = instance.supply_calorific_value_mj_per_m3
+    links = [
+        Link((gases[n],), u, None, (supply[u],) * 2) for u, n in enumerate(names) if n in gases
+    ]
+    unheeded = [0.0] * len(names)
+    for arc, (low, high) in enumerate(flows):
+        flow = (
+            0.0 if -noise_m3_per_s < low < 0 else low,
+            0.0 if 0 < high < noise_m3_per_s else high,
+        )
+        for node in ends[arc]:
+            unheeded[node] += flow[0] - low + high - flow[1]
+        if any(flow) and ends[arc][0] != ends[arc][1]:
+            links.append(Link(*ends[arc], arc, flow))
+    # With a slack on each node's equation, nothing is inherited.
+    is_exact = not instance.settings.slack
+    place = _gateways(links) if is_exact else {p: p for link in links for p in link[:2]}
+    links = [
+        link._replace(tail=place[link.tail], head=place[link.head])
+        for link in links
+        if link.tail in place and link.head in place and place[link.tail] != place[link.head]
+    ]
+    of_node = {u: place[u] for u in range(len(names)) if u in place}
+    demand, noise = dict.fromkeys(place.values(), 0.0), dict.fromkeys(place.values(), 0.0)
+    bounds = {p: (p[0], p[0]) if isinstance(p, tuple) else (-math.inf, math.inf) for p in demand}
+    for u, junction in of_node.items():
+        demand[junction] += max(-supply[u], 0.0)
+        noise[junction] += unheeded[u]
+        for low, high in (
+            instance.calorific_range_at(names[u]),
+            instance.heat_bounds_mj_per_m3.get(names[u], (-math.inf, math.inf)),
+        ):
+            bounds[junction] = max(bounds[junction][0], low), min(bounds[junction][1], high)
+    if not is_exact:
+        return Junctions(of_node, links, demand, noise, bounds, set(bounds))
+
+    graph = _directions(links)
+    graph.add_nodes_from(bounds)
+    leanest, richest = _reach(graph, bounds, 0), _reach(graph, bounds, 1)
+    ranges = {p: (leanest[p], richest[p]) for p in bounds}
+    binding = {of_node[u] for u in watched if u in of_node} | {
+        p
+        for p, (low, high) in bounds.items()
+        if leanest[p] > richest[p]
+        or any(leanest[q] < low or richest[q] > high for q in graph.predecessors(p))
+    }
+    upstream = {p for layer in nx.bfs_layers(graph.reverse(copy=False), binding) for p in layer}
+    return Junctions(
+        of_node, links, demand, noise, {p: ranges[p] for p in ranges if p in upstream}, binding
+    )
+
+
+def _directions(links: list[Link]) -> nx.DiGraph:
+    graph = nx.DiGraph()
+    graph.add_edges_from((link.tail, link.head) for link in links if link.flow[1] > 0)
+    graph.add_edges_from((link.head, link.tail) for link in links if link.flow[0] < 0)
+    return graph
+
+
+def _gateways(links: list[Link]) -> dict[Place, Place]:
+    """For each place that gas can reach, the first place that all of that gas passes."""
+    graph, outside = _directions(links), "outside"
+    graph.add_node(outside)
+    graph.add_edges_from((outside, link.tail) for link in links if link.arc is None)
+    dominator = nx.immediate_dominators(graph, outside)
+    gateway: dict[Place, Place] = {}
+    for _, place in nx.bfs_edges(graph, outside):
+        gateway[place] = place if dominator[place] == outside else gateway[dominator[place]]
+    return gateway
+
+
+def _reach(graph: nx.DiGraph, bounds: dict[Place, Interval], side: int) -> dict[Place, float]:
+    """The least (side 0) or greatest value that some path from a source can bring."""
+    sign, places = 1 - 2 * side, list(bounds)
+    number = {place: k for k, place in enumerate(places)}
+    queue = sorted((sign * bounds[p][side], number[p]) for p in places if isinstance(p, tuple))
+    reached: dict[Place, float] = {}
+    while queue:
+        value, k = heapq.heappop(queue)
+        if places[k] not in reached:
+            reached[places[k]] = sign * value
+            for other in graph.successors(places[k]):
+                heapq.heappush(queue, (max(value, sign * bounds[other][side]), number[other]))
+    return reached

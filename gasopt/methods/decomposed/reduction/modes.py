@@ -1,0 +1,186 @@
+"""The ways in which an element without friction can work. Every level's rules take this form."""
+
+import math
+from typing import NamedTuple
+
+from gasopt.network.elements import (
+    Arc,
+    Compressor,
+    ControlValve,
+    DragLoss,
+    FixedLoss,
+    Loss,
+    Resistor,
+    State,
+    Station,
+    Valve,
+)
+from gasopt.network.instance import Instance, Interval
+from gasopt.physics.friction import drag_resistance
+
+
+class Mode(NamedTuple):
+    """Bounds on the flow, on the end pressures, and on the drop from tail to head.
+
+    The drop is taken between the drag losses, if there are any, and includes the fixed ones.
+    """
+
+    drop_min_bar: float
+    drop_max_bar: float
+    state: State | None = None
+    flow_min: float = -math.inf
+    flow_max: float = math.inf
+    inlet_min_bar: float = 0.0
+    outlet_max_bar: float = math.inf
+    # In bar²/(m³/s)².
+    inlet_drag: float = 0.0
+    outlet_drag: float = 0.0
+    # If it compresses: the compression is this less the drop.
+    compression_offset_bar: float | None = None
+
+    @property
+    def has_drag(self) -> bool:
+        """Whether the pressures depend on the flow."""
+        return bool(self.inlet_drag or self.outlet_drag)
+
+    @property
+    def is_short_circuit(self) -> bool:
+        """Whether it says p_u = p_v and no more."""
+        return self[:2] == (0, 0) and self[5:] == JOINED[5:]
+
+    def drop_bar(self, flow: float, tail_bar2: float, head_bar2: float) -> float:
+        """The drop at those squared end pressures."""
+        inlet_bar = root(tail_bar2 - self.inlet_drag * flow**2)
+        return inlet_bar - root(head_bar2 + self.outlet_drag * flow**2)
+
+    def compression_bar(self, flow: float, tail_bar2: float, head_bar2: float) -> float:
+        """What the mode adds to the objective."""
+        if self.compression_offset_bar is None:
+            return 0.0
+        return self.compression_offset_bar - self.drop_bar(flow, tail_bar2, head_bar2)
+
+    def narrowed(
+        self, tail_bar2: Interval, head_bar2: Interval, flow: Interval
+    ) -> tuple[Interval, Interval] | None:
+        """The squared end pressures that remain in this mode, or None if there are none.
+
+        Whether the flow suits the mode is for the caller to say.
+        """
+        if self.drop_min_bar > self.drop_max_bar:
+            return None
+        least, most = (min(max(end, self.flow_min), self.flow_max) for end in flow)
+        inlet = self.inlet_drag * least**2, self.inlet_drag * most**2
+        outlet = self.outlet_drag * least**2, self.outlet_drag * most**2
+        tail_low = max(tail_bar2[0], self.inlet_min_bar**2, inlet[0])
+        head_high = min(head_bar2[1], self.outlet_max_bar**2)
+        tail_high, head_low = tail_bar2[1], head_bar2[0]
+        tail_low = max(tail_low, _shifted(head_low + outlet[0], self.drop_min_bar) + inlet[0])
+        tail_high = min(tail_high, _shifted(head_high + outlet[1], self.drop_max_bar) + inlet[1])
+        head_low = max(head_low, _shifted(tail_low - inlet[1], -self.drop_max_bar) - outlet[1])
+        head_high = min(head_high, _shifted(tail_high - inlet[0], -self.drop_min_bar) - outlet[0])
+        if is_empty(tail_low, tail_high) or is_empty(head_low, head_high):
+            return None
+        return (min(tail_low, tail_high), tail_high), (min(head_low, head_high), head_high)
+
+    def always_holds(self, tail_bar2: Interval, head_bar2: Interval) -> bool:
+        """Whether all those squared pressures suit this mode, at no cost."""
+        least_drop_bar, greatest_drop_bar = drop_range(tail_bar2, head_bar2)
+        return (
+            self.compression_offset_bar is None
+            and not self.has_drag
+            and self.drop_min_bar <= least_drop_bar
+            and greatest_drop_bar <= self.drop_max_bar
+            and self.inlet_min_bar**2 <= tail_bar2[0]
+            and head_bar2[1] <= self.outlet_max_bar**2
+        )
+
+
+JOINED = Mode(0.0, 0.0)
+UNRELATED = Mode(-math.inf, math.inf)
+CLOSED = Mode(-math.inf, math.inf, "closed", 0.0, 0.0)
+
+
+def is_empty(low_bar2: float, high_bar2: float) -> bool:
+    """Whether bounds on a squared pressure cross by more than rounding can explain."""
+    return low_bar2 - high_bar2 > 1e-7 + 2e-10 * abs(high_bar2)
+
+
+def root(pressure_bar2: float) -> float:
+    """A pressure from its square, which rounding may have left just below zero."""
+    return math.sqrt(pressure_bar2) if pressure_bar2 > 0 else 0.0
+
+
+def drop_range(tail_bar2: Interval, head_bar2: Interval) -> Interval:
+    """The least and greatest p_u − p_v."""
+    return root(tail_bar2[0]) - root(head_bar2[1]), root(tail_bar2[1]) - root(head_bar2[0])
+
+
+def _shifted(pressure_bar2: float, change_bar: float) -> float:
+    """The square of the changed pressure, signed so that a negative one stays impossible."""
+    if change_bar == 0:
+        return pressure_bar2
+    pressure_bar = root(pressure_bar2) + change_bar
+    return pressure_bar * abs(pressure_bar)
+
+
+def modes_of(arc: Arc, instance: Instance) -> tuple[Mode, ...]:
+    """The element's modes at the instance's level, the least intrusive first."""
+    if instance.settings.physics == "operational":
+        return _operational_modes(arc, instance)
+    if isinstance(arc, Compressor):
+        largest_rise_bar = arc.pressure_out_max_bar - arc.pressure_in_min_bar
+        return (Mode(-largest_rise_bar, 0.0, compression_offset_bar=0.0),)
+    if isinstance(arc, ControlValve):
+        return (Mode(0.0, arc.pressure_differential_max_bar),)
+    return (UNRELATED,) if instance.settings.physics == "published" else (JOINED,)
+
+
+def drag_per_flow(loss: Loss, instance: Instance, node: str) -> float:
+    """The factor of q·|q| in a drag loss at that node, in bar²/(m³/s)²."""
+    if not isinstance(loss, DragLoss):
+        return 0.0
+    return drag_resistance(loss, instance, node) * instance.gas_at(node).norm_density_kg_per_m3 ** 2
+
+
+def _operational_modes(arc: Arc, instance: Instance) -> tuple[Mode, ...]:
+    if isinstance(arc, Valve):
+        held_bar = arc.pressure_differential_max_bar
+        return Mode(0.0, 0.0, "open"), Mode(-held_bar, held_bar, "closed", 0.0, 0.0)
+    if isinstance(arc, Station):
+        bypass = (Mode(0.0, 0.0, "bypass"),) if arc.has_bypass else ()
+        return *bypass, CLOSED, _active_mode(arc, instance)
+    if isinstance(arc, Resistor) and isinstance(arc.loss, FixedLoss) and arc.loss.loss_bar:
+        loss_bar = arc.loss.loss_bar
+        return (
+            Mode(-loss_bar, loss_bar, None, 0.0, 0.0),
+            Mode(loss_bar, loss_bar, flow_min=0.0),
+            Mode(-loss_bar, -loss_bar, flow_max=0.0),
+        )
+    return (JOINED,)
+
+
+def fixed_loss_bar(arc: Arc) -> float:
+    """What an active station loses at its inlet and outlet whatever its flow."""
+    losses = (arc.inlet_loss, arc.outlet_loss) if isinstance(arc, Station) else ()
+    return sum(loss.loss_bar for loss in losses if isinstance(loss, FixedLoss))
+
+
+def _active_mode(station: Station, instance: Instance) -> Mode:
+    fixed_bar = fixed_loss_bar(station)
+    if isinstance(station, ControlValve):
+        drops = station.pressure_differential_min_bar, station.pressure_differential_max_bar
+    else:
+        drops = -math.inf, 0.0
+    return Mode(
+        drop_min_bar=drops[0] + fixed_bar,
+        drop_max_bar=drops[1] + fixed_bar,
+        state="active",
+        flow_min=0.0,
+        inlet_min_bar=max(
+            station.pressure_in_min_bar, getattr(station.inlet_loss, "loss_bar", 0.0)
+        ),
+        outlet_max_bar=station.pressure_out_max_bar,
+        inlet_drag=drag_per_flow(station.inlet_loss, instance, station.tail),
+        outlet_drag=drag_per_flow(station.outlet_loss, instance, station.tail),
+        compression_offset_bar=fixed_bar if isinstance(station, Compressor) else None,
+    )

@@ -1,0 +1,64 @@
+"""Drop the modes and decisions that can no longer hold."""
+
+from gasopt.methods.decomposed.reduction.hydraulics import Demand, Hydraulics, Option
+from gasopt.methods.decomposed.reduction.modes import Mode
+
+
+class InfeasibleError(Exception):
+    """The bounds leave no point."""
+
+
+def suiting_flow(hydraulics: Hydraulics, arc: int, modes: tuple[Mode, ...]) -> tuple[Mode, ...]:
+    """Those of these modes that the arc's flow bounds admit."""
+    play = hydraulics.flow_play_m3_per_s
+    low, high = hydraulics.flow_min[arc] - play, hydraulics.flow_max[arc] + play
+    return tuple(mode for mode in modes if mode.flow_min <= high and mode.flow_max >= low)
+
+
+def keep_modes(hydraulics: Hydraulics, arc: int, modes: tuple[Mode, ...]) -> None:
+    """Keep those of these modes that suit the arc's flow bounds, and narrow the bounds to them."""
+    low, high = hydraulics.flow_min[arc], hydraulics.flow_max[arc]
+    modes = suiting_flow(hydraulics, arc, modes)
+    if not modes:
+        raise InfeasibleError
+    least, most = min(m.flow_min for m in modes), max(m.flow_max for m in modes)
+    hydraulics.modes[arc] = modes
+    hydraulics.flow_min[arc] = min(max(low, least), most)
+    hydraulics.flow_max[arc] = max(min(high, most), least)
+
+
+def narrow_groups(hydraulics: Hydraulics) -> None:
+    """Drop impossible options, and hold each arc to what the remaining ones allow."""
+    for group, options in list(hydraulics.groups.items()):
+        options = tuple(option for option in options if _is_possible(hydraulics, option))
+        if not options:
+            raise InfeasibleError
+        for arc in options[0].demands:
+            if all(arc in option.demands for option in options):
+                _meet_any(hydraulics, arc, [option.demands[arc] for option in options])
+        hydraulics.groups[group] = options
+        if len(options) == 1:
+            hydraulics.decisions[group] = hydraulics.groups.pop(group)[0].id
+
+
+def _is_possible(hydraulics: Hydraulics, option: Option) -> bool:
+    play = hydraulics.flow_play_m3_per_s
+    return all(
+        any(
+            mode.state in demand.states
+            and max(mode.flow_min, demand.flow_min, hydraulics.flow_min[arc])
+            <= min(mode.flow_max, demand.flow_max, hydraulics.flow_max[arc]) + play
+            for mode in hydraulics.modes[arc]
+        )
+        for arc, demand in option.demands.items()
+    )
+
+
+def _meet_any(hydraulics: Hydraulics, arc: int, demands: list[Demand]) -> None:
+    least, most = min(d.flow_min for d in demands), max(d.flow_max for d in demands)
+    hydraulics.flow_min[arc] = min(max(hydraulics.flow_min[arc], least), most)
+    hydraulics.flow_max[arc] = max(min(hydraulics.flow_max[arc], most), least)
+    modes = hydraulics.modes[arc]
+    keep_modes(
+        hydraulics, arc, tuple(m for m in modes if any(m.state in d.states for d in demands))
+    )

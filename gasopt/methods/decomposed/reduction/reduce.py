@@ -1,0 +1,248 @@
+"""Reduce the hydraulics to their core, exactly.
+
+Flows shrink to chains. Pressures shrink to levels: nodes tied by a short circuit, or by a pipe
+whose flow is known, have squared pressures that are affine in one variable. A level that hangs
+on a single element with known flow is then folded into the bounds of its neighbour.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from gasopt.methods.decomposed.reduction.hydraulics import Hydraulics, Option
+from gasopt.methods.decomposed.reduction.modes import Mode, is_empty
+from gasopt.methods.decomposed.reduction.narrow import (
+    InfeasibleError,
+    keep_modes,
+    narrow_groups,
+    suiting_flow,
+)
+from gasopt.network.flow_space import FlowSpace, flow_space, spanning_forest
+from gasopt.network.instance import Interval
+from gasopt.program.box import Affine
+
+# A flow whose bounds lie this share of the play apart is known: to 13 digits of the throughput.
+_KNOWN_SHARE = 1e-6
+
+
+class Fold(NamedTuple):
+    """An arc that was folded away, with the level beyond it."""
+
+    arc: int
+    hangs_by_head: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Core:
+    """What is left to decide, and how the rest follows from it."""
+
+    hydraulics: Hydraulics
+    space: FlowSpace
+    # Each node's squared pressure, in terms of its level. A level is named by its first node.
+    pressure: list[Affine]
+    level_bounds: dict[int, Interval]
+    # The arcs that still constrain levels or have a mode to choose.
+    arcs: list[int]
+    folds: list[Fold]
+    # Whether every level keeps a variable, so that limits can still be put on it.
+    keeps_levels: bool = True
+
+    def pressure_range(self, node: int) -> Interval:
+        """The node's squared pressure bounds, from all nodes of its level."""
+        level, scale, shift = self.pressure[node]
+        low, high = self.level_bounds[level]
+        return scale * low + shift, scale * high + shift
+
+    def flow_range(self, arc: int) -> Interval:
+        """The arc's flow bounds."""
+        return self.hydraulics.flow_min[arc], self.hydraulics.flow_max[arc]
+
+    def has_known_flow(self, arc: int) -> bool:
+        """Whether the arc's flow is a constant."""
+        return _has_known_flow(self.hydraulics, arc)
+
+    def level_range(self, node: int, pressure_bar2: Interval) -> Interval:
+        """The values of the node's level at which the node has those squared pressures."""
+        _, scale, shift = self.pressure[node]
+        return (pressure_bar2[0] - shift) / scale, (pressure_bar2[1] - shift) / scale
+
+
+class CorePoint(NamedTuple):
+    """Values for what the core leaves open. A level or an arc without one may take any."""
+
+    chain_flows: list[float]
+    levels: dict[int, float]
+    modes: dict[int, Mode]
+    options: dict[str, Option]
+
+
+def reduce(hydraulics: Hydraulics, *, fold: bool = True) -> Core:
+    """Raises InfeasibleError if the reduction itself shows that no point exists."""
+    hydraulics = hydraulics.copy()
+    for arc, modes in hydraulics.modes.items():
+        if len(modes) != 1 or modes[0].state:
+            keep_modes(hydraulics, arc, modes)
+    while True:
+        narrow_groups(hydraulics)
+        core = _contract(hydraulics, _bound_flows(hydraulics))
+        if not _narrow_arcs(core):
+            return replace(_fold(core), keeps_levels=False) if fold else core
+
+
+def _has_known_flow(hydraulics: Hydraulics, arc: int) -> bool:
+    width = hydraulics.flow_max[arc] - hydraulics.flow_min[arc]
+    return width <= _KNOWN_SHARE * hydraulics.flow_play_m3_per_s
+
+
+def _bound_flows(hydraulics: Hydraulics) -> FlowSpace:
+    bounds = zip(hydraulics.ends, hydraulics.flow_min, hydraulics.flow_max, strict=True)
+    ends = [None if low == high == 0 else pair for pair, low, high in bounds]
+    space = flow_space(ends, hydraulics.supply_m3_per_s)
+    if not space.tighten(hydraulics.flow_min, hydraulics.flow_max):
+        raise InfeasibleError
+    return space
+
+
+def _contract(hydraulics: Hydraulics, space: FlowSpace) -> Core:
+    # Each tie says p_u² = gain·p_v² + loss.
+    ties = {
+        arc: (1.0, 0.0)
+        for arc, modes in hydraulics.modes.items()
+        if len(modes) == 1 and modes[0].is_short_circuit
+    }
+    for arc, (curve, gain, slack) in hydraulics.friction.items():
+        if not slack and (not curve.factor or _has_known_flow(hydraulics, arc)):
+            ties[arc] = gain, curve.value(hydraulics.flow_min[arc])
+    ends, node_count = hydraulics.ends, len(hydraulics.supply_m3_per_s)
+    tied = [pair if arc in ties else None for arc, pair in enumerate(ends)]
+    order, parent_arc = spanning_forest(tied, node_count)
+    pressure = [Affine(0)] * node_count
+    low, high = {}, {}
+    for node in order:
+        if (arc := parent_arc[node]) < 0:
+            level, scale, shift = node, 1.0, 0.0
+            low[level], high[level] = -math.inf, math.inf
+        else:
+            (tail, head), (gain, loss) = ends[arc], ties[arc]
+            level, scale, shift = pressure[head if node == tail else tail]
+            if node == tail:
+                scale, shift = gain * scale, gain * shift + loss
+            else:
+                scale, shift = scale / gain, (shift - loss) / gain
+        pressure[node] = Affine(level, scale, shift)
+        low[level] = max(low[level], (hydraulics.pressure_min_bar2[node] - shift) / scale)
+        high[level] = min(high[level], (hydraulics.pressure_max_bar2[node] - shift) / scale)
+    in_forest = set(parent_arc)
+    return Core(
+        hydraulics=hydraulics,
+        space=space,
+        pressure=pressure,
+        level_bounds={level: _interval(low[level], high[level]) for level in low},
+        arcs=[arc for arc in range(len(ends)) if arc not in in_forest],
+        folds=[],
+    )
+
+
+def _interval(low: float, high: float) -> Interval:
+    if is_empty(low, high):
+        raise InfeasibleError
+    return min(low, high), high
+
+
+def _narrow_arcs(core: Core) -> bool:
+    """Drop impossible and needless modes, and arcs that say nothing. True if that matters."""
+    hydraulics, changed, kept = core.hydraulics, False, []
+    grouped = grouped_arcs(hydraulics)
+    for arc in core.arcs:
+        tail, head = hydraulics.ends[arc]
+        if arc in hydraulics.friction:
+            changed |= _fix_shorted_pipe(core, arc)
+            kept.append(arc)
+            continue
+        ranges, flow = (core.pressure_range(tail), core.pressure_range(head)), core.flow_range(arc)
+        before = hydraulics.modes[arc]
+        modes = suiting_flow(hydraulics, arc, before)
+        modes = tuple(mode for mode in modes if mode.narrowed(*ranges, flow))
+        shorted = core.pressure[tail] == core.pressure[head]
+        harmless = [
+            mode
+            for mode in modes
+            if (mode.flow_min <= flow[0] and flow[1] <= mode.flow_max) or core.has_known_flow(arc)
+            if (shorted and mode.is_short_circuit) or mode.always_holds(*ranges)
+        ]
+        if harmless and (len(modes) == 1 or arc not in grouped):
+            modes = (harmless[0],)
+        else:
+            kept.append(arc)
+        if len(modes) < len(before):
+            keep_modes(hydraulics, arc, modes)
+            changed |= arc in grouped or core.flow_range(arc) != flow
+            changed |= len(modes) == 1 and modes[0].is_short_circuit and not shorted
+    core.arcs[:] = kept
+    return changed
+
+
+def _fix_shorted_pipe(core: Core, arc: int) -> bool:
+    """A level pipe between two nodes of equal pressure carries nothing."""
+    hydraulics = core.hydraulics
+    (tail, head), (curve, gain, slack) = hydraulics.ends[arc], hydraulics.friction[arc]
+    if core.pressure[tail] != core.pressure[head] or gain != 1 or slack or not curve.factor:
+        return False
+    if core.has_known_flow(arc):
+        return False
+    if max(hydraulics.flow_min[arc], -hydraulics.flow_max[arc]) > hydraulics.flow_play_m3_per_s:
+        raise InfeasibleError
+    hydraulics.flow_min[arc] = hydraulics.flow_max[arc] = 0.0
+    return True
+
+
+def grouped_arcs(hydraulics: Hydraulics) -> set[int]:
+    """The arcs that an open group has a say in."""
+    return {a for options in hydraulics.groups.values() for o in options for a in o.demands}
+
+
+def _fold(core: Core) -> Core:
+    hydraulics, grouped = core.hydraulics, grouped_arcs(core.hydraulics)
+    arcs_at: dict[int, list[int]] = {level: [] for level in core.level_bounds}
+    for arc in core.arcs:
+        for node in hydraulics.ends[arc]:
+            arcs_at[core.pressure[node].column].append(arc)
+    leaves = [level for level, arcs in arcs_at.items() if len(arcs) == 1]
+    for level in leaves:
+        if len(arcs_at[level]) != 1:
+            continue
+        arc = arcs_at[level][0]
+        if arc in hydraulics.friction or arc in grouped or not core.has_known_flow(arc):
+            continue
+        tail, head = hydraulics.ends[arc]
+        hangs_by_head = core.pressure[head].column == level
+        stem = tail if hangs_by_head else head
+        if (allowed := _allowed_at_stem(core, arc, hangs_by_head)) is None:
+            continue
+        stem_level = core.pressure[stem].column
+        core.level_bounds[stem_level] = core.level_range(stem, allowed)
+        core.folds.append(Fold(arc, hangs_by_head))
+        arcs_at[level].clear()
+        arcs_at[stem_level].remove(arc)
+        leaves.append(stem_level)
+    folded = {fold.arc for fold in core.folds}
+    core.arcs[:] = [arc for arc in core.arcs if arc not in folded]
+    return core
+
+
+def _allowed_at_stem(core: Core, arc: int, hangs_by_head: bool) -> Interval | None:
+    """The squared pressures that some mode allows, unless they have gaps or a price."""
+    modes = core.hydraulics.modes[arc]
+    if any(mode.compression_offset_bar is not None for mode in modes):
+        return None
+    tail, head = map(core.pressure_range, core.hydraulics.ends[arc])
+    narrowed = (mode.narrowed(tail, head, core.flow_range(arc)) for mode in modes)
+    pieces = sorted(ends[0 if hangs_by_head else 1] for ends in narrowed if ends)
+    if not pieces:
+        raise InfeasibleError
+    low, high = pieces[0]
+    for start, end in pieces[1:]:
+        if start > high:
+            return None
+        high = max(high, end)
+    return low, high

@@ -1,0 +1,47 @@
+"""Which columns' ranges let the relaxed point be wrong, and what that costs the bound."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gasopt.program.arrays import Arrays
+from gasopt.program.box import Box, Vector, values_at
+from gasopt.program.misfit import residuals
+from gasopt.program.relaxation import Relaxation
+
+# An error that costs the bound nothing at this point still keeps it from being a solution.
+_IDLE_ERROR_SHARE = 0.01
+_BAR_PER_PRODUCT_UNIT = 0.01
+
+
+def blame_bar(relaxation: Relaxation) -> tuple[Vector, Vector]:
+    """By column; and each product's part in it."""
+    arrays, x, box = relaxation.arrays, relaxation.x, relaxation.box
+    series, products = arrays.series, arrays.products
+    broken, prices, count = residuals(arrays, x), relaxation.prices(), len(series)
+    bar_per_bar2 = 0.5 / np.sqrt(np.abs(values_at(series["start"], x)) + 1)
+    by_series = broken[:count] * (_IDLE_ERROR_SHARE * bar_per_bar2 + prices[:count])
+    blame = np.bincount(series["argument"], by_series, len(x)).astype(float)
+    by_product = broken[count:] * (
+        _IDLE_ERROR_SHARE * _BAR_PER_PRODUCT_UNIT + prices[count:] * arrays.unit[products["result"]]
+    )
+    flows = values_at(products["flow"], x)
+    upstream = np.where(flows > 0, products["forward"], products["backward"])
+    np.add.at(blame, products["flow"]["column"], by_product)
+    # Until its direction is settled, a product's error is its flow's alone.
+    np.add.at(blame, upstream, 0.5 * by_product * ~can_turn(arrays, box))
+    # Compression that goes unpaid is the fault of the pressures at both ends.
+    costly = arrays.switches[arrays.switches["cost"] >= 0]
+    tail, head = (np.sqrt(np.abs(values_at(costly[end], x))) for end in ("tail", "head"))
+    offset = arrays.settings["cost_offset"][costly["last"] - 1].clip(0.0)
+    unpaid = np.minimum(head - tail + offset, box[1, costly["cost"]]) - x[costly["cost"]]
+    roots = np.array([costly["tail_root"], costly["head_root"]])
+    squared_width = (box[1] - box[0])[roots] ** 2 + 1e-30
+    np.add.at(blame, roots, unpaid.clip(0.0) * squared_width / squared_width.sum(axis=0))
+    return blame, by_product
+
+
+def can_turn(arrays: Arrays, box: Box) -> NDArray[np.bool_]:
+    """For each product, whether its flow's direction is open."""
+    flow = arrays.products["flow"]
+    a, b = values_at(flow, box[0]), values_at(flow, box[1])
+    return np.minimum(np.maximum(a, b), -np.minimum(a, b)) > 1e-3 * arrays.unit[flow["column"]]

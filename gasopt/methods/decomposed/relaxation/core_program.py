@@ -1,0 +1,144 @@
+"""The core as a program, and the way back from the program's columns."""
+
+from collections.abc import Sequence
+
+from gasopt.methods.decomposed.reduction.hydraulics import Hydraulics
+from gasopt.methods.decomposed.reduction.modes import root
+from gasopt.methods.decomposed.reduction.paths import Path, inner_levels, paths_of
+from gasopt.methods.decomposed.reduction.reduce import Core, CorePoint
+from gasopt.methods.decomposed.relaxation.switching import Switching
+from gasopt.network.flow_space import BRIDGE, throughput_m3_per_s
+from gasopt.program.arrays import Constraint
+from gasopt.program.box import Affine, Box, Vector
+from gasopt.program.constraints.series import Series, Step
+from gasopt.program.constraints.switch import NONE
+from gasopt.program.curve import SQUARE
+from gasopt.program.program import Program
+
+
+class CoreProgram:
+    """The program holds the balances and the core's arcs, but for those that are kept apart."""
+
+    def __init__(self, core: Core, apart: Sequence[frozenset[int]] = ()) -> None:
+        self.core, self.program = core, Program()
+        hydraulics, space, program = core.hydraulics, core.space, self.program
+        # Tolerances on flows follow this, so a town's network is searched like a country's.
+        self.flow_unit = throughput_m3_per_s(hydraulics.supply_m3_per_s) / 1000
+        self.chain_columns = [
+            program.add_column(*core.flow_range(arc), unit=self.flow_unit)
+            for arc in space.first_arcs
+        ]
+        for terms, total in space.balances:
+            columns = [(self.chain_columns[chain], k) for chain, k in terms]
+            program.add_row(columns, total, total, space.play_m3_per_s)
+        self.balances = list(program.constraints)
+        self.level_columns: dict[int, int] = {}
+        self.mode_columns: dict[int, list[int]] = {}
+        self.compression_columns: list[int] = []
+        self._paths: list[Path] = []
+        self._switching = Switching(program, self.root, self.flow_unit, space.play_m3_per_s)
+        self.kept_apart: list[list[Constraint]] = []
+        for arcs in apart:
+            with program.set_aside() as constraints:
+                self._add_arcs(sorted(arcs))
+            self.kept_apart.append(constraints)
+        elsewhere = frozenset().union(*apart)
+        self._add_arcs([arc for arc in core.arcs if arc not in elsewhere])
+        modes = {
+            arc: list(zip(hydraulics.modes[arc], columns, strict=True))
+            for arc, columns in self.mode_columns.items()
+        }
+        self.option_columns = {
+            group: self._switching.add_group(options, modes, self.flow)
+            for group, options in hydraulics.groups.items()
+        }
+
+    def flow(self, arc: int) -> Affine:
+        """An arc's flow, in columns."""
+        space = self.core.space
+        if space.chain[arc] == BRIDGE:
+            return self.program.constant(space.offset[arc])
+        return Affine(self.chain_columns[space.chain[arc]], space.sign[arc], space.offset[arc])
+
+    def pressure(self, node: int) -> Affine:
+        """A node's squared pressure, in columns."""
+        return self._in_columns(self.core.pressure[node])
+
+    def root(self, square: Affine) -> int:
+        """The column that holds a pressure itself. Only few nodes need one."""
+        if square not in self._root_columns:
+            program = self.program
+            column = program.add_column(*map(root, program.range_of(square)))
+            program.constraints.append(
+                Series(square, program.constant(0.0), column, (Step(SQUARE),))
+            )
+            self._root_columns[square] = column
+        return self._root_columns[square]
+
+    def _in_columns(self, form: Affine) -> Affine:
+        level = form.column
+        if level not in self.level_columns:
+            self.level_columns[level] = self.program.add_column(*self.core.level_bounds[level])
+        return Affine(self.level_columns[level], form.scale, form.shift)
+
+    def _add_arcs(self, arcs: list[int]) -> None:
+        # Each set of arcs defines its own roots, so that it can be solved without the others.
+        self._root_columns: dict[Affine, int] = {}
+        hydraulics, paths = self.core.hydraulics, paths_of(self.core, arcs)
+        for path in paths:
+            self._add_path(path)
+        in_paths = {arc for path in paths for arc in path.arcs}
+        for arc in (arc for arc in arcs if arc not in in_paths):
+            tail, head = map(self.pressure, hydraulics.ends[arc])
+            if arc in hydraulics.friction:
+                curve, gain, slack = hydraulics.friction[arc]
+                rest = curve.value(self.core.flow_range(arc)[0]) - tail.shift + gain * head.shift
+                terms = tail[:2], head.times(-gain)[:2]
+                play = 1e-9 * (1 + abs(rest) + abs(tail.shift) + self.program.range_of(tail)[0])
+                self.program.add_row(terms, rest - slack, rest + slack, play)
+                continue
+            modes, flow = hydraulics.modes[arc], self.flow(arc)
+            self.mode_columns[arc], paid = self._switching.add_arc(modes, flow, tail, head)
+            self.compression_columns += [paid] * (paid != NONE)
+
+    def _add_path(self, path: Path) -> None:
+        start, end = self._in_columns(Affine(path.start)), self._in_columns(path.reached[-1])
+        first = path.steps[0]
+        # Without friction's slack, this weight is the only one; with it, a path has one arc.
+        friction = self.core.hydraulics.friction[path.arcs[0]]
+        slack = friction.slack_bar2 * first.curve.factor / friction.curve.factor
+        if start.column == end.column and len(path.steps) == 1:
+            start, end = start._replace(scale=1 - end.scale), self.program.constant(end.shift)
+        argument = self.chain_columns[path.chain]
+        self.program.constraints.append(Series(start, end, argument, tuple(path.steps), slack))
+        self._paths.append(path)
+
+    def point_at(self, x: Vector) -> CorePoint:
+        """What the columns say of flows, levels, modes and options."""
+        hydraulics, values = self.core.hydraulics, x.tolist()
+        flows = [values[column] for column in self.chain_columns]
+        levels = {level: values[column] for level, column in self.level_columns.items()}
+        for path in self._paths:
+            levels |= inner_levels(path, levels[path.start], flows[path.chain])
+
+        def chosen(columns: list[int]) -> int:
+            return max(range(len(columns)), key=lambda k: values[columns[k]])
+
+        modes = {a: hydraulics.modes[a][chosen(c)] for a, c in self.mode_columns.items()}
+        options = {g: hydraulics.groups[g][chosen(c)] for g, c in self.option_columns.items()}
+        return CorePoint(flows, levels, modes, options)
+
+    def narrowed_to(self, box: Box) -> Hydraulics:
+        """The hydraulics with all that a box says about flows, levels, modes and options."""
+        part, (low, high) = self.core.hydraulics.copy(), box.tolist()
+        for column, arc in zip(self.chain_columns, self.core.space.first_arcs, strict=True):
+            part.flow_min[arc], part.flow_max[arc] = low[column], high[column]
+        for level, column in self.level_columns.items():
+            part.pressure_min_bar2[level], part.pressure_max_bar2[level] = low[column], high[column]
+        for arc, columns in self.mode_columns.items():
+            pairs = zip(part.modes[arc], columns, strict=True)
+            part.modes[arc] = tuple(mode for mode, column in pairs if high[column] > 0.5)
+        for group, columns in self.option_columns.items():
+            options = zip(part.groups[group], columns, strict=True)
+            part.groups[group] = tuple(option for option, column in options if high[column] > 0.5)
+        return part

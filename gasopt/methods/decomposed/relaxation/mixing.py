@@ -1,0 +1,83 @@
+"""No mixing: the hydraulics alone, until a point of theirs breaks a heat bound."""
+
+import math
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from gasopt.methods.decomposed.heuristics.circulation import without_circulation
+from gasopt.methods.decomposed.reduction.junctions import junctions_of
+from gasopt.methods.decomposed.relaxation.core_program import CoreProgram
+from gasopt.methods.decomposed.relaxation.heat_balances import HeatBalances
+from gasopt.methods.decomposed.relaxation.model import Deferred, Model
+from gasopt.network.instance import Instance, Interval
+from gasopt.physics.mixing import mix
+from gasopt.program.box import Box, Vector
+from gasopt.program.propagate import propagate
+from gasopt.program.relaxation import Relaxation
+
+# A tenth of the checker's tolerance.
+_KEPT_MJ_PER_M3 = 1e-4
+# What the margins of propagation add to a flow's range.
+_NOISE_UNITS = 2e-6
+_TIGHTENINGS = 6
+
+
+def breaks_heat_bounds(instance: Instance, mj_per_m3: Mapping[str, float | None]) -> bool:
+    """Whether some exit gets gas that is too lean or too rich."""
+    return any(
+        (value := mj_per_m3[node]) is not None and max(low - value, value - high) > _KEPT_MJ_PER_M3
+        for node, (low, high) in instance.heat_bounds_mj_per_m3.items()
+    )
+
+
+def add_mixing(
+    compiled: CoreProgram, instance: Instance, box: Box, watched: Collection[int] = ()
+) -> HeatBalances:
+    """State mixing for the directions that the box leaves open."""
+    ends, flows = compiled.core.hydraulics.ends, _flow_ranges(compiled, box)
+    junctions = junctions_of(instance, ends, flows, _NOISE_UNITS * compiled.flow_unit, watched)
+    return HeatBalances(compiled, instance, junctions)
+
+
+class Mixing(Deferred):
+    """Given the flows, mixing is one linear system."""
+
+    def __init__(self, model: Model, compiled: CoreProgram, instance: Instance) -> None:
+        self._model, self._compiled, self._instance = model, compiled, instance
+        # Set once it is taken back.
+        self.balances: HeatBalances | None = None
+
+    def complete(self, x: Vector, deadline: float) -> Vector | None:
+        """The point itself, if its gas mixes well once nothing circles idly."""
+        compiled, instance = self._compiled, self._instance
+        tidy = without_circulation(compiled.core, compiled.point_at(x)).chain_flows
+        flows = {
+            name: compiled.core.space.flow(a, tidy) for a, name in enumerate(instance.network.arcs)
+        }
+        return None if breaks_heat_bounds(instance, mix(instance, flows)) else x
+
+    def take_back(self, x: Vector, deadline: float) -> bool:
+        """Settle as many directions as the hydraulics can, and state mixing for the rest."""
+        model, compiled = self._model, self._compiled
+        arrays, columns = compiled.program.arrays(model.all_constraints()), compiled.chain_columns
+        for _ in range(_TIGHTENINGS):
+            box, before = model.bounds.copy(), self._open_directions()
+            if not propagate(arrays, box, math.inf):
+                break
+            if not Relaxation(arrays, box, math.inf).tighten(np.array(columns, int), deadline):
+                break
+            model.narrow(box)
+            if self._open_directions() >= 0.9 * before:
+                break
+        with compiled.program.set_aside() as constraints:
+            self.balances = add_mixing(compiled, self._instance, model.bounds)
+        model.add(constraints)
+        return True
+
+    def _open_directions(self) -> int:
+        return sum(low < 0 < high for low, high in _flow_ranges(self._compiled, self._model.bounds))
+
+
+def _flow_ranges(compiled: CoreProgram, box: Box) -> list[Interval]:
+    return [compiled.flow(arc).over(box) for arc in range(len(compiled.core.hydraulics.ends))]

@@ -1,0 +1,141 @@
+"""Modes and combined decisions as switches of a program."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from gasopt.methods.decomposed.reduction.hydraulics import Option
+from gasopt.methods.decomposed.reduction.modes import Mode, drop_range
+from gasopt.network.instance import Interval
+from gasopt.program.box import Affine
+from gasopt.program.constraints.series import Series, Step
+from gasopt.program.constraints.switch import Setting, Switch
+from gasopt.program.curve import SQUARE
+from gasopt.program.program import Program
+
+
+class Switching(NamedTuple):
+    """Adds switches to one program."""
+
+    program: Program
+    # The column that holds a pressure itself, for its square.
+    root_column: Callable[[Affine], int]
+    flow_unit: float
+    flow_play: float
+
+    def add_arc(
+        self, modes: Sequence[Mode], flow: Affine, tail: Affine, head: Affine
+    ) -> tuple[list[int], int]:
+        """Returns the modes' binaries, and the column of the compression or NONE."""
+        chosen = self.program.add_choice(len(modes))
+        settings = [_setting(mode, binary) for mode, binary in zip(modes, chosen, strict=True)]
+        for mode, binary in zip(modes, chosen, strict=True):
+            if mode.has_drag:
+                # Drag only adds to the drop between the ends, and no other mode's flow passes it.
+                outer = [
+                    s._replace(drop_max=math.inf, cost_offset=-math.inf)
+                    if s.binary == binary
+                    else s
+                    for s in settings
+                ]
+                self._add(Switch(flow, tail, head, tuple(outer)))
+                flow, tail, head = self._inside_drag(mode, binary, chosen, flow, tail, head)
+                settings = [
+                    Setting(
+                        s.binary, 0.0, math.inf if s.binary == binary else 0.0, *s[3:5]
+                    )._replace(cost_offset=s.cost_offset)
+                    for s in settings
+                ]
+        switch = Switch(flow, tail, head, tuple(settings))
+        ranges = self.program.range_of(tail), self.program.range_of(head)
+        if any(_needs_roots(setting, *ranges) for setting in settings):
+            switch = switch._replace(
+                tail_root=self.root_column(tail), head_root=self.root_column(head)
+            )
+        if (offset_bar := max(setting.cost_offset for setting in settings)) > -math.inf:
+            most_bar = max(offset_bar - drop_range(*ranges)[0], 0.0)
+            switch = switch._replace(cost=self.program.add_column(0.0, most_bar, cost=1.0))
+        self._add(switch)
+        return chosen, switch.cost
+
+    def add_group(
+        self,
+        options: Sequence[Option],
+        modes: dict[int, list[tuple[Mode, int]]],
+        flow_of: Callable[[int], Affine],
+    ) -> list[int]:
+        """Tie flows, and modes with their binaries, to one option. Returns the new binaries."""
+        chosen = self.program.add_choice(len(options))
+        for arc in sorted({arc for option in options for arc in option.demands}):
+            asked = [(b, o.demands.get(arc)) for b, o in zip(chosen, options, strict=True)]
+            self._add_flows(
+                flow_of(arc), [Setting(b, *d[1:]) if d else Setting(b) for b, d in asked]
+            )
+            for states in dict.fromkeys(d.states for _, d in asked if d and arc in modes):
+                self.program.add_implication(
+                    [binary for binary, demand in asked if demand and demand.states <= states],
+                    [binary for mode, binary in modes[arc] if mode.state in states],
+                )
+        return chosen
+
+    def _add(self, switch: Switch) -> None:
+        self.program.constraints.append(switch._replace(flow_play=self.flow_play))
+
+    def _add_flows(self, flow: Affine, settings: list[Setting]) -> None:
+        low, high = self.program.range_of(flow)
+        if any(s.flow_min > low or s.flow_max < high for s in settings):
+            nothing = self.program.constant(0.0)
+            self._add(Switch(flow, nothing, nothing, tuple(settings)))
+
+    def _inside_drag(
+        self, mode: Mode, binary: int, chosen: list[int], flow: Affine, tail: Affine, head: Affine
+    ) -> tuple[Affine, Affine, Affine]:
+        """The flow that passes the drag losses, and the squared pressures between them."""
+        program, (low, high) = self.program, self.program.range_of(flow)
+        most = max(high, 0.0)
+        if len(chosen) > 1:
+            passing = program.add_column(0.0, most, unit=self.flow_unit)
+            rest = program.add_column(min(low, 0.0), most, unit=self.flow_unit)
+            terms = flow[:2], (passing, -1.0), (rest, -1.0)
+            program.add_row(terms, -flow.shift, -flow.shift, self.flow_play)
+            idle = [Setting(b, 0.0, 0.0) if b == binary else Setting(b) for b in chosen]
+            self._add_flows(Affine(rest), idle)
+            flow = Affine(passing)
+        total = mode.inlet_drag + mode.outlet_drag
+        # Both losses in one column, which each end takes its share of.
+        loss = program.add_column(0.0, total * most**2)
+        step = Step(SQUARE._replace(factor=total), flow.shift * flow.scale)
+        if flow.scale:
+            start = Affine(loss, flow.scale)
+            program.constraints.append(Series(start, program.constant(0.0), flow.column, (step,)))
+        else:
+            program.lower[loss] = program.upper[loss]
+        inner = []
+        for end, share in ((tail, -mode.inlet_drag / total), (head, mode.outlet_drag / total)):
+            if share:
+                (low, high), change = program.range_of(end), share * program.upper[loss]
+                column = program.add_column(max(low + min(change, 0), 0), high + max(change, 0))
+                program.add_row([(column, -1.0), end[:2], (loss, share)], -end.shift, -end.shift)
+            inner.append(Affine(column) if share else end)
+        return flow, inner[0], inner[1]
+
+
+def _setting(mode: Mode, binary: int) -> Setting:
+    offset_bar = mode.compression_offset_bar
+    return Setting(
+        binary,
+        *(mode.flow_min, mode.flow_max, mode.drop_min_bar, mode.drop_max_bar),
+        tail_min=mode.inlet_min_bar**2,
+        head_max=mode.outlet_max_bar**2,
+        cost_offset=-math.inf if offset_bar is None else offset_bar,
+    )
+
+
+def _needs_roots(setting: Setting, tail_bar2: Interval, head_bar2: Interval) -> bool:
+    """Whether the setting says something that squared pressures cannot say linearly."""
+    least_bar, most_bar = drop_range(tail_bar2, head_bar2)
+    return (
+        setting.cost_offset > -math.inf
+        or (setting.drop_min != 0 and setting.drop_min > least_bar)
+        or (setting.drop_max != 0 and setting.drop_max < most_bar)
+    )

@@ -1,0 +1,62 @@
+"""Narrow a part's box by optimising over its relaxation, where that helps the bound most."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from gasopt.methods.decomposed.frontier import Frontier
+from gasopt.methods.decomposed.relaxation.blame import blame_bar
+from gasopt.program.box import Box, intersect
+from gasopt.program.linear.tableau import Integers
+from gasopt.program.relaxation import Relaxation
+
+# Ranges under this many units are as good as points.
+_NARROW = 0.01
+# Columns times the program's width squared: a few seconds, after which the heuristics get a turn.
+_MOST_EFFORT = 500_000_000
+# Fewer would not repay another thread the setting up of its own relaxation.
+_LEAST_COLUMNS_PER_THREAD = 16
+
+
+def columns_to_tighten(relaxation: Relaxation, share: float) -> Integers:
+    """That share of the nonlinear columns, by their blame, and the flows of open switches."""
+    arrays, box = relaxation.arrays, relaxation.box
+    columns = arrays.nonlinear_columns()
+    columns = columns[((box[1] - box[0]) / arrays.unit)[columns] > 0.1 * _NARROW]
+    blame = blame_bar(relaxation)[0]
+    worst = np.argsort(-blame[columns])[: int(share * len(columns)) + 1]
+    # A switch's rows are as strong as the range of its flow is narrow.
+    binaries = arrays.settings["binary"]
+    open_settings = np.flatnonzero(box[0, binaries] < box[1, binaries])
+    switches = arrays.switches[np.searchsorted(arrays.switches["last"], open_settings, "right")]
+    wanted = np.union1d(columns[worst], switches["flow"]["column"])
+    most = max(_MOST_EFFORT // (1 + len(relaxation.basis)) ** 2, _LEAST_COLUMNS_PER_THREAD)
+    return np.sort(wanted[np.argsort(-blame[wanted])[:most]])
+
+
+def tighten(
+    relaxation: Relaxation, columns: Integers, frontier: Frontier, deadline: float
+) -> float:
+    """Returns the share of the average range that is left; 0 if the part is empty."""
+    box, unit = relaxation.box, relaxation.arrays.unit
+    before = (box[1] - box[0]) / unit + _NARROW
+    helper_count = min(frontier.idle_count, len(columns) // _LEAST_COLUMNS_PER_THREAD)
+    own, *others = np.array_split(columns, 1 + helper_count)
+    errands = [
+        frontier.delegate(partial(_tightened, relaxation, box.copy(), theirs, deadline))
+        for theirs in others
+    ]
+    holds = relaxation.tighten(own, deadline)
+    for narrower in [errand.result() for errand in errands]:
+        holds = holds and narrower is not None and intersect(box, narrower)
+    if not holds:
+        return 0.0
+    left = ((box[1] - box[0]) / unit + _NARROW) / before
+    return float(left[columns].mean()) if len(columns) else 1.0
+
+
+def _tightened(like: Relaxation, box: Box, columns: Integers, deadline: float) -> Box | None:
+    """Another thread's share, with a relaxation of its own."""
+    own = Relaxation(like.arrays, box, like.cutoff, like.basis)
+    return box if own.bound < math.inf and own.tighten(columns, deadline) else None

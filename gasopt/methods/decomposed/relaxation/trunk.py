@@ -1,0 +1,124 @@
+"""The trunk alone: a side network stays out while every point of the trunk can serve it.
+
+That spares the search from trying each of the side's switches beside each of the trunk's.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from gasopt.methods.decomposed.part import Part
+from gasopt.methods.decomposed.relaxation.core_program import CoreProgram
+from gasopt.methods.decomposed.relaxation.model import Deferred, Model
+from gasopt.methods.decomposed.search import PointSearch
+from gasopt.program.arrays import Constraint, columns_of
+from gasopt.program.box import Vector
+from gasopt.program.constraints.row import Row
+from gasopt.program.local import local_search, with_binaries_of
+
+# Well inside the gap that `optimal` allows, since it carries over to the compression.
+_GAP_BAR = 1e-4
+# A side that takes longer than this to serve at one pressure is better searched with the trunk.
+_VISITS_TO_SERVE = 100
+_VISITS_TO_BOUND = 1000
+
+
+class SideNetwork(Deferred):
+    """It first comes back as bounds on the stem's pressure, and only then as a whole."""
+
+    stands_alone = True
+
+    def __init__(
+        self, trunk: Model, compiled: CoreProgram, stem: int, constraints: list[Constraint]
+    ) -> None:
+        self._trunk, self._flow_unit, self.constraints = trunk, compiled.flow_unit, constraints
+        own = {column for constraint in constraints for column in columns_of(constraint)}
+        self._stem = compiled.level_columns.get(stem, compiled.program.one)
+        self._all = constraints + _balances_around(own, compiled.balances)
+        self._columns = sorted({column for each in self._all for column in columns_of(each)})
+        self._own = own
+        self._model: Model | None = None
+        self._served: list[Vector] = []
+        self._bounded_senses: set[int] = set()
+
+    def _alone(self, cost: dict[int, float]) -> Model:
+        trunk = self._trunk
+        return Model(trunk.program, trunk.bounds, self._flow_unit, self._all, cost)
+
+    def complete(self, x: Vector, deadline: float) -> Vector | None:
+        """Serve the side at the point's pressure, in a way that has worked before if one does."""
+        if self._model is None or len(self._model.bounds[0]) != len(x):
+            self._model = self._alone({})
+        arrays, box = self._model.state[0], self._trunk.bounds.copy()
+        held = self._held_columns()
+        box[:, held] = x[held]
+        for known in self._served:
+            start = np.r_[known, x[len(known) :]]
+            found = local_search(arrays, with_binaries_of(arrays, box, start), start, deadline, 0.0)
+            if found and found.is_feasible:
+                return self._joined(x, found.x)
+        search = PointSearch(self._model, Part(box, 0.0), math.inf)
+        search.run(deadline, _VISITS_TO_SERVE)
+        if search.x is None:
+            return None
+        self._served.insert(0, search.x)
+        return self._joined(x, search.x)
+
+    def _held_columns(self) -> list[int]:
+        """What the trunk or another side depends on, apart from the balances."""
+        others = [
+            d._own for d in self._trunk.deferred if isinstance(d, SideNetwork) and d is not self
+        ]
+        arrays = self._trunk.state[0]
+        in_force = arrays.touched[arrays.touched_starts[len(arrays.rows)] :].tolist()
+        return sorted({self._stem, *in_force}.union(*others).intersection(self._columns))
+
+    def _joined(self, x: Vector, side: Vector) -> Vector:
+        x = x.copy()
+        x[self._columns] = side[self._columns]
+        return x
+
+    def take_back(self, x: Vector, deadline: float) -> bool:
+        """Bound the stem's pressure from below, then from above, until that excludes the point."""
+        trunk, stem = self._trunk, self._stem
+        deadline -= 0.75 * (deadline - time.monotonic())
+        for sense in (1, -1):
+            if sense not in self._bounded_senses:
+                self._bounded_senses.add(sense)
+                low, high = self._bound_stem(sense, math.sqrt(max(x[stem], 1.0)), deadline)
+                if not low <= x[stem] <= high:
+                    return False
+        trunk.safe_ranges.pop(stem, None)
+        trunk.add(self.constraints)
+        return True
+
+    def _bound_stem(self, sense: int, near_bar: float, deadline: float) -> tuple[float, float]:
+        """Returns the range that is left."""
+        trunk, stem, bar_per_bar2 = self._trunk, self._stem, 0.5 / near_bar
+        search = PointSearch(
+            self._alone({stem: sense * bar_per_bar2}), Part(trunk.bounds, -math.inf), _GAP_BAR
+        )
+        limit_bar2 = sense * search.run(deadline, _VISITS_TO_BOUND) / bar_per_bar2
+        side, box = int(sense < 0), trunk.bounds.copy()
+        if sense * (limit_bar2 - box[1 - side, stem]) > 1e-6:
+            trunk.add([Row({}, 1.0, 1.0, 0.0)])  # no pressure serves it
+            return math.inf, -math.inf
+        box[side, stem] = np.clip(limit_bar2, *box[:, stem])
+        trunk.narrow(box)
+        if search.x is not None:
+            self._served.append(search.x)
+            safe = list(trunk.safe_ranges.get(stem, (-math.inf, math.inf)))
+            safe[side] = sense * max(sense * safe[side], sense * search.x[stem])
+            trunk.safe_ranges[stem] = safe[0], safe[1]
+        return box[0, stem], box[1, stem]
+
+
+def _balances_around(columns: set[int], balances: list[Constraint]) -> list[Constraint]:
+    """The balances that these columns reach, directly or through others."""
+    reached, found, left = set(columns), [], balances
+    while near := [row for row in left if reached.intersection(columns_of(row))]:
+        left = [row for row in left if not reached.intersection(columns_of(row))]
+        found += near
+        reached.update(column for row in near for column in columns_of(row))
+    return found

@@ -1,0 +1,136 @@
+"""A program's constraints as arrays of records."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gasopt.program.box import Box, Record, Vector
+from gasopt.program.constraints.blend import BLEND, INFLOW, Blend
+from gasopt.program.constraints.product import KEYS_PER_PRODUCT, PRODUCT, Product
+from gasopt.program.constraints.row import Row
+from gasopt.program.constraints.series import KEYS_PER_STEP, SERIES, STEP, Series
+from gasopt.program.constraints.switch import (
+    CUTS_PER_SWITCH,
+    KEYS_PER_SWITCH,
+    NONE,
+    SETTING,
+    SWITCH,
+    Switch,
+)
+from gasopt.program.linear.rows import ROW, TERM, Rows
+from gasopt.program.linear.tableau import Integers
+from gasopt.results.result import ModelSize
+
+Constraint = Row | Series | Switch | Product | Blend
+
+
+class Arrays(NamedTuple):
+    """Constraints are numbered through the kinds, in this order. Row 0 is the cost."""
+
+    rows: Record
+    terms: Record
+    series: Record
+    steps: Record
+    switches: Record
+    settings: Record
+    products: Record
+    blends: Record
+    inflows: Record
+    # Constraint k has the columns touched[touched_starts[k]:touched_starts[k + 1]].
+    touched_starts: Integers
+    touched: Integers
+    # Likewise the binaries of each choice.
+    choice_starts: Integers
+    binaries: Integers
+    # The rows that are implications.
+    implications: Integers
+    cost: Vector
+    unit: Vector
+    # The most settings that a switch has.
+    widest_switch: int
+
+    def room_for_rows(self) -> Rows:
+        """Enough for the relaxation or the tangent program."""
+        plain = KEYS_PER_STEP * len(self.steps) + KEYS_PER_PRODUCT * len(self.products)
+        plain += len(self.cost)
+        switched = (KEYS_PER_SWITCH + CUTS_PER_SWITCH) * len(self.switches)
+        terms = len(self.terms) + 4 * plain + (5 + self.widest_switch) * switched
+        return Rows.empty(len(self.rows) + plain + switched, terms)
+
+    def size(self, box: Box) -> ModelSize:
+        """How many free columns and constraints there are."""
+        nonlinear = len(self.series) + len(self.products)
+        return ModelSize(
+            variables=int((box[0] < box[1]).sum()),
+            binaries=len(self.binaries),
+            constraints=len(self.rows) - 1 + len(self.switches) + nonlinear,
+            nonlinear_constraints=nonlinear,
+        )
+
+    def nonlinear_columns(self) -> Integers:
+        """The arguments of curves and the factors of products."""
+        products = self.products
+        factors = products["flow"]["column"], products["forward"], products["backward"]
+        return np.unique(np.concatenate([self.series["argument"], *factors]))
+
+
+def columns_of(constraint: Constraint) -> list[int]:
+    """The columns that it relates."""
+    if isinstance(constraint, Row):
+        return list(constraint.terms)
+    if isinstance(constraint, Series):
+        return [constraint.start.column, constraint.end.column, constraint.argument]
+    if isinstance(constraint, Product):
+        return [constraint.result, constraint.flow.column, *constraint[2:]]
+    if isinstance(constraint, Blend):
+        return [constraint.column, *(c for i in constraint.inflows for c in (i.flow[0], i.source))]
+    own = [column for column in constraint[4:7] if column != NONE]
+    binaries = [setting.binary for setting in constraint.settings]
+    return [constraint.flow.column, constraint.tail.column, constraint.head.column, *own, *binaries]
+
+
+def arrays_of(
+    constraints: Sequence[Constraint],
+    cost: Sequence[float],
+    unit: Sequence[float],
+    choices: Sequence[Sequence[int]],
+) -> Arrays:
+    """Choices that none of the constraints uses are left out."""
+    paid = Row({column: value for column, value in enumerate(cost) if value}, -np.inf, np.inf, 0.0)
+    kinds: dict[type, list[Any]] = {Row: [paid], Series: [], Switch: [], Product: [], Blend: []}
+    for constraint in constraints:
+        kinds[type(constraint)].append(constraint)
+    rows, series, switches, products, blends = kinds.values()
+    touched = [columns_of(constraint) for kind in kinds.values() for constraint in kind]
+    used = {column for columns in touched for column in columns}
+    choices = [choice for choice in choices if choice[0] in used]
+
+    def spans(items: list[Any], field: str) -> zip:
+        ends = list(accumulate((len(getattr(item, field)) for item in items), initial=0))
+        return zip(items, ends, ends[1:], strict=False)
+
+    return Arrays(
+        rows=np.array(
+            [(a, b, 0, *r[1:4], np.inf, np.inf) for r, a, b in spans(rows, "terms")], ROW
+        ),
+        terms=np.array([term for row in rows for term in row.terms.items()], TERM),
+        series=np.array([(*s[:3], a, b, s.slack) for s, a, b in spans(series, "steps")], SERIES),
+        steps=np.array([(*step.curve, *step[1:]) for s in series for step in s.steps], STEP),
+        switches=np.array(
+            [(*s[:3], a, b, *s[4:]) for s, a, b in spans(switches, "settings")], SWITCH
+        ),
+        settings=np.array([each for switch in switches for each in switch.settings], SETTING),
+        products=np.array(products, PRODUCT),
+        blends=np.array([(m.column, a, b, m.play) for m, a, b in spans(blends, "inflows")], BLEND),
+        inflows=np.array([inflow for blend in blends for inflow in blend.inflows], INFLOW),
+        touched_starts=np.cumsum([0, *map(len, touched)]),
+        touched=np.array([column for columns in touched for column in columns], np.int64),
+        choice_starts=np.cumsum([0, *map(len, choices)]),
+        binaries=np.array([column for choice in choices for column in choice], np.int64),
+        implications=np.flatnonzero([row.is_implication for row in rows]),
+        cost=np.array(cost, float),
+        unit=np.array(unit, float),
+        widest_switch=max((len(switch.settings) for switch in switches), default=0),
+    )

@@ -1,0 +1,101 @@
+"""Bounds on all columns, and the margins that keep rounding from making a proof."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gasopt.program.compiled import helper
+
+Vector = NDArray[np.float64]
+# A NumPy record or an array of them. Kernels read their fields as attributes.
+Record = Any
+# The lower bounds in row 0, the upper ones in row 1. All are finite.
+Box = NDArray[np.float64]
+
+# No pressure in bar², and no flow in m³/s, is of a larger order than this.
+MODERATE = 1e4
+# No constraint has more play than this.
+_MOST_PLAY = 1e-4
+AFFINE = np.dtype([("column", "i8"), ("scale", "f8"), ("shift", "f8")])
+
+
+class Affine(NamedTuple):
+    """scale·x[column] + shift."""
+
+    column: int
+    scale: float = 1.0
+    shift: float = 0.0
+
+    def at(self, x: Vector) -> float:
+        """Its value at a point."""
+        return self.scale * x.item(self.column) + self.shift
+
+    def over(self, box: Box) -> tuple[float, float]:
+        """Its least and greatest value in a box."""
+        a, b = self.at(box[0]), self.at(box[1])
+        return min(a, b), max(a, b)
+
+    def times(self, factor: float) -> "Affine":
+        """A multiple of it."""
+        return Affine(self.column, factor * self.scale, factor * self.shift)
+
+
+def values_at(forms: Record, x: Vector) -> Vector:
+    """Several affine forms' values at a point."""
+    return forms["scale"] * x[forms["column"]] + forms["shift"]
+
+
+def intersect(box: Box, other: Box) -> bool:
+    """Narrow the box in place to another, which may lack its last columns. False if empty."""
+    own = box[:, : other.shape[1]]
+    low, high = np.maximum(own[0], other[0]), np.minimum(own[1], other[1])
+    own[0], own[1] = np.minimum(low, high), np.maximum(low, high)
+    return not (low - high > _MOST_PLAY + 1e-9 * np.abs(high)).any()
+
+
+def middle_of(box: Box) -> Vector:
+    """The middle of each range, or a moderate value if the range is huge."""
+    nearest = box[0].clip(0.0, None).clip(None, box[1])
+    return ((box[0] + box[1]) / 2).clip(nearest - MODERATE, nearest + MODERATE)
+
+
+def padded(x: Vector, box: Box) -> Vector:
+    """The point, in the middle of the box's columns that it lacks."""
+    return np.r_[x, middle_of(box[:, len(x) :])]
+
+
+@helper
+def margin(size: float) -> float:
+    """What a sum gives way by if its terms are of that size: far more than it can round."""
+    return 1e-9 + 1e-10 * abs(size)
+
+
+@helper
+def value_at(form: Record, x: Vector) -> float:
+    """An affine form's value at a point."""
+    return form.scale * x[form.column] + form.shift
+
+
+@helper
+def range_of(form: Record, box: Box) -> tuple[float, float]:
+    """An affine form's least and greatest value."""
+    a, b = form.scale * box[0, form.column], form.scale * box[1, form.column]
+    return min(a, b) + form.shift, max(a, b) + form.shift
+
+
+@helper
+def narrow(box: Box, column: int, low: float, high: float) -> None:
+    """Move the bounds inwards, but never past each other: emptiness is the caller's to judge."""
+    box[0, column] = min(max(box[0, column], low), box[1, column])
+    box[1, column] = max(min(box[1, column], high), box[0, column])
+
+
+@helper
+def narrow_form(box: Box, form: Record, low: float, high: float) -> None:
+    """The same for the column of an affine form."""
+    if form.scale != 0:
+        a, b = (low - form.shift) / form.scale, (high - form.shift) / form.scale
+        if form.scale < 0:
+            a, b = b, a
+        narrow(box, form.column, a, b)

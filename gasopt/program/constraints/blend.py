@@ -1,0 +1,85 @@
+"""A value that is the mean of others, weighted by inflows.
+
+Products and rows say the same, so this only narrows boxes, which it does far better. A blend
+without inflow has no value of its own: any in its range will do, so that range may shrink freely.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gasopt.program.box import AFFINE, Affine, Box, Record, margin, narrow, narrow_form, range_of
+from gasopt.program.compiled import helper
+
+
+class Inflow(NamedTuple):
+    """x[source] with the weight max(flow, 0)."""
+
+    flow: Affine
+    source: int
+
+
+class Blend(NamedTuple):
+    """x[column] is the inflows' weighted mean. Weighted sums under `play` prove nothing."""
+
+    column: int
+    inflows: tuple[Inflow, ...]
+    play: float
+
+
+INFLOW = np.dtype([("flow", AFFINE), ("source", "i8")])
+BLEND = np.dtype([("column", "i8"), ("first", "i8"), ("last", "i8"), ("play", "f8")])
+
+
+@helper
+def _least_pull(inflow: Record, box: Box, side: int, level: float) -> tuple[float, float]:
+    """The weight and the distance with which the inflow lifts side·mean least above the level."""
+    low, high = range_of(inflow.flow, box)
+    distance = side * box[int(side < 0), inflow.source] - level
+    return max(low if distance > 0 else high, 0.0), distance
+
+
+@helper
+def narrow_blend(blend: Record, inflows: Record, box: Box) -> bool:
+    """False if the box breaks it."""
+    for side in (1, -1):
+        ceiling = side * box[int(side > 0), blend.column]
+        for j in range(blend.first - 1, blend.last):
+            pull = size = 0.0
+            for k in range(blend.first, blend.last):
+                if k != j:
+                    weight, distance = _least_pull(inflows[k], box, side, ceiling)
+                    pull, size = pull + weight * distance, size + weight * (1 + abs(distance))
+            room = margin(size) + blend.play - pull
+            if j < blend.first:
+                if room < 0:
+                    return False
+                continue
+            inflow = inflows[j]
+            low, high = range_of(inflow.flow, box)
+            distance = _least_pull(inflow, box, side, ceiling)[1]
+            if distance > 0:
+                narrow_form(box, inflow.flow, -np.inf, max(room, 0.0) / distance)
+            elif distance < 0 and room < 0:
+                narrow_form(box, inflow.flow, room / distance, np.inf)
+            weight = low if room >= 0 else high
+            if weight > 0:
+                _cap(box, inflow.source, side, ceiling + room / weight)
+        # Dinkelbach's iteration reaches the least mean in one step for each inflow.
+        level = ceiling
+        for _ in range(blend.last - blend.first + 1):
+            pull = total = 0.0
+            for k in range(blend.first, blend.last):
+                weight, distance = _least_pull(inflows[k], box, side, level)
+                pull, total = pull + weight * distance, total + weight
+            if pull >= 0:
+                break
+            level += pull / total
+        _cap(box, blend.column, -side, margin(level) - level)
+    return True
+
+
+@helper
+def _cap(box: Box, column: int, side: int, limit: float) -> None:
+    """side·x[column] ≤ limit."""
+    narrow(box, column, -np.inf if side > 0 else -limit, limit if side > 0 else np.inf)

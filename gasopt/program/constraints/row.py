@@ -1,0 +1,50 @@
+"""A linear constraint."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gasopt.program.box import Box, Record, margin, narrow
+from gasopt.program.compiled import helper
+from gasopt.program.linear.rows import Rows, add_term, end_row
+
+
+class Row(NamedTuple):
+    """low ≤ Σ coefficient·x[column] ≤ high. Breaking it by less than `play` proves nothing."""
+
+    terms: dict[int, float]
+    low: float
+    high: float
+    play: float
+    # It says that a binary with coefficient 1 needs one with coefficient −1.
+    is_implication: bool = False
+
+
+@helper
+def narrow_row(row: Record, terms: Record, box: Box) -> bool:
+    """False if the box breaks it."""
+    for j in range(row.first - 1, row.last):
+        # The others are summed anew for each term: taking a huge one out again leaves noise.
+        least = most = least_size = most_size = 0.0
+        for k in range(row.first, row.last):
+            if k != j:
+                term = terms[k]
+                a, b = term.value * box[0, term.column], term.value * box[1, term.column]
+                least, least_size = least + min(a, b), least_size + abs(min(a, b))
+                most, most_size = most + max(a, b), most_size + abs(max(a, b))
+        low, high = row.low - most - margin(most_size), row.high - least + margin(least_size)
+        if j < row.first:
+            if low > row.play or high < -row.play:
+                return False
+        else:
+            a, b = low / terms[j].value, high / terms[j].value
+            narrow(box, terms[j].column, min(a, b), max(a, b))
+    return True
+
+
+@helper
+def write_row(row: Record, terms: Record, out: Rows, key: int) -> None:
+    """It stands for itself."""
+    for j in range(row.first, row.last):
+        add_term(out, terms[j].column, terms[j].value)
+    end_row(out, key, row.low, row.high, row.play, np.inf)

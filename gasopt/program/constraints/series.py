@@ -1,0 +1,216 @@
+"""A value that falls by one curve after another, all of the same argument: pipes in series."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gasopt.program.box import (
+    AFFINE,
+    Affine,
+    Box,
+    Record,
+    Vector,
+    margin,
+    narrow_form,
+    range_of,
+    value_at,
+)
+from gasopt.program.compiled import helper
+from gasopt.program.curve import Curve
+from gasopt.program.linear.rows import Rows, add_term, end_row, limit_spread
+
+TANGENTS = 3
+KEYS_PER_STEP = 2 * TANGENTS
+_BISECTIONS = 12
+
+
+class Step(NamedTuple):
+    """A fall by curve(x[argument] + offset), and the bounds on the value after it."""
+
+    curve: Curve
+    offset: float = 0.0
+    low: float = -math.inf
+    high: float = math.inf
+
+
+class Series(NamedTuple):
+    """start − the sum of the steps = end, give or take the slack."""
+
+    start: Affine
+    end: Affine
+    argument: int
+    steps: tuple[Step, ...]
+    slack: float = 0.0
+
+
+STEP = np.dtype([(name, "f8") for name in (*Curve._fields, *Step._fields[1:])])
+SERIES = np.dtype(
+    [(name, AFFINE) for name in ("start", "end")]
+    + [(name, "i8") for name in ("argument", "first", "last")]
+    + [("slack", "f8")]
+)
+
+_value, _slope = helper(Curve.value), helper(Curve.slope)
+
+
+@helper
+def _seen_from(side: int, low: float, high: float) -> tuple[float, float]:
+    """The curves are odd, so with all signs turned the rules for one side serve the other."""
+    return (low, high) if side > 0 else (-high, -low)
+
+
+@helper
+def _most_left(series: Record, steps: Record, box: Box, side: int, x: float) -> float:
+    """The greatest end at that argument; -inf if the value must fall under a bound on the way."""
+    left = _seen_from(side, *range_of(series.start, box))[1] + series.slack
+    for k in range(series.first, series.last):
+        step = steps[k]
+        fall = side * _value(step, x + step.offset)
+        left += margin(abs(left) + abs(fall)) - fall
+        low, high = _seen_from(side, step.low, step.high)
+        if left < low:
+            return -np.inf
+        left = min(left, high)
+    return left
+
+
+@helper
+def narrow_series(series: Record, steps: Record, box: Box) -> bool:
+    """False if the box breaks it."""
+    column = series.argument
+    for side in (1, -1):
+        gentle, harsh = (0, 1) if side > 0 else (1, 0)
+        needed = _seen_from(side, *range_of(series.end, box))[0]
+        possible, impossible = box[gentle, column], box[harsh, column]
+        left = _most_left(series, steps, box, side, possible)
+        if left < needed:
+            return False
+        narrow_form(box, series.end, *_seen_from(side, -np.inf, left))
+        if _most_left(series, steps, box, side, impossible) < needed:
+            for _ in range(_BISECTIONS):
+                middle = (possible + impossible) / 2
+                if _most_left(series, steps, box, side, middle) < needed:
+                    impossible = middle
+                else:
+                    possible = middle
+            box[harsh, column] = impossible
+        for k in range(series.last - 1, series.first - 1, -1):
+            step = steps[k]
+            needed = max(needed, _seen_from(side, step.low, step.high)[0])
+            fall = side * _value(step, box[gentle, column] + step.offset)
+            needed += fall - margin(abs(needed) + abs(fall))
+        narrow_form(box, series.start, *_seen_from(side, needed - series.slack, np.inf))
+    return True
+
+
+@helper
+def _line_under(step: Record, start: float, end: float, share: float) -> tuple[float, float, bool]:
+    """Slope and intercept of a line under the curve, and whether it is the only useful one."""
+    at_start, at_end = _value(step, start), _value(step, end)
+    is_narrow = end - start <= margin(start)
+    chord = _slope(step, start) if is_narrow else (at_end - at_start) / (end - start)
+    if is_narrow or (start < 0 and (end <= 0 or chord >= _slope(step, end))):
+        return chord, min(at_start - chord * start, at_end - chord * end), True
+    # From a negative start, the first tangent that stays under x·|x| touches it here.
+    first = min(max(start, (1 - math.sqrt(2)) * start), end)
+    touch = first + share * (end - first)
+    slope = _slope(step, touch)
+    # The concave part comes closest at its start, the convex part where the line touches.
+    return slope, min(_value(step, touch) - slope * touch, at_start - slope * start), False
+
+
+@helper
+def _most_over(step: Record, start: float, end: float, slope: float) -> float:
+    """An upper bound on curve(x) − slope·x."""
+    most = max(_value(step, start) - slope * start, _value(step, end) - slope * end)
+    if start < 0:  # the concave part rises above its chord
+        turn = min(end, 0.0)
+        bulge = (_slope(step, start) - _slope(step, turn)) * (turn - start) / 4
+        most = max(most, _value(step, turn) - slope * turn) + bulge
+    return most
+
+
+@helper
+def _mark_binding(series: Record, steps: Record, box: Box, side: int, binding: Vector) -> None:
+    """Whether each step's lower bound says more than its neighbours' do."""
+    least, most = box[0, series.argument], box[1, series.argument]
+    gentle, harsh = (least, most) if side > 0 else (most, least)
+    floor = _seen_from(side, *range_of(series.start, box))[0]
+    for k in range(series.first, series.last):
+        floor -= side * _value(steps[k], harsh + steps[k].offset)
+        low = _seen_from(side, steps[k].low, steps[k].high)[0]
+        binding[k], floor = low > floor, max(floor, low)
+    floor = _seen_from(side, *range_of(series.end, box))[0]
+    for k in range(series.last - 1, series.first - 1, -1):
+        low = _seen_from(side, steps[k].low, steps[k].high)[0]
+        binding[k] *= low >= floor - margin(floor)
+        floor = max(floor, low) + side * _value(steps[k], gentle + steps[k].offset)
+
+
+@helper
+def relax_series(
+    series: Record, steps: Record, box: Box, out: Rows, key: int, scratch: Vector
+) -> None:
+    """Hold it between tangents and chords."""
+    start, end = series.start, series.end
+    for side in (1, -1):
+        least, most = _seen_from(side, box[0, series.argument], box[1, series.argument])
+        scratch[series.first] = False
+        if series.last > series.first + 1:
+            _mark_binding(series, steps, box, side, scratch)
+        for tangent in range(TANGENTS):
+            slope = floor = size = spread = 0.0
+            is_only = True
+            for k in range(series.first, series.last):
+                step, offset = steps[k], side * steps[k].offset
+                line = _line_under(step, least + offset, most + offset, tangent / (TANGENTS - 1))
+                slope, floor = slope + line[0], floor + line[1] + line[0] * offset
+                size, is_only = size + abs(line[1]) + abs(line[0] * offset), is_only and line[2]
+                spread += _most_over(step, least + offset, most + offset, line[0]) - line[1]
+                is_last = k == series.last - 1
+                if (is_last or scratch[k]) and not (is_only and tangent):
+                    add_term(out, start.column, side * start.scale)
+                    add_term(out, series.argument, -side * slope)
+                    rest = _seen_from(side, step.low, step.high)[0]
+                    if is_last:
+                        add_term(out, end.column, -side * end.scale)
+                        rest = side * end.shift - series.slack
+                    number = key + k * KEYS_PER_STEP + 2 * tangent + (side < 0)
+                    low = floor + rest - side * start.shift
+                    end_row(out, number, low, np.inf, margin(size + abs(start.shift)), np.inf)
+                    if is_last:
+                        limit_spread(out, spread + 2 * series.slack)
+            if is_only:
+                break
+
+
+@helper
+def linearise_series(
+    series: Record, steps: Record, x: Vector, out: Rows, key: int, price: float
+) -> None:
+    """Its tangent at x."""
+    start, end, argument = series.start, series.end, x[series.argument]
+    slope, level = 0.0, -start.shift
+    for k in range(series.first, series.last):
+        step = steps[k]
+        rise = _slope(step, argument + step.offset)
+        slope, level = slope + rise, level + _value(step, argument + step.offset) - rise * argument
+        add_term(out, start.column, start.scale)
+        add_term(out, series.argument, -slope)
+        low, high = step.low, step.high
+        if k == series.last - 1:
+            add_term(out, end.column, -end.scale)
+            low, high = end.shift - series.slack, end.shift + series.slack
+        end_row(out, key + k * KEYS_PER_STEP, level + low, level + high, 0.0, price)
+
+
+@helper
+def series_residual(series: Record, steps: Record, x: Vector) -> float:
+    """By how much the point breaks it."""
+    left, worst = value_at(series.start, x), 0.0
+    for k in range(series.first, series.last):
+        step = steps[k]
+        left -= _value(step, x[series.argument] + step.offset)
+        worst = max(worst, step.low - left, left - step.high)
+    return max(worst, abs(left - value_at(series.end, x)) - series.slack)

@@ -1,0 +1,1 @@
+"""Linear programs: their rows, and two ways to solve them."""

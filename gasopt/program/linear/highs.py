@@ -1,0 +1,100 @@
+"""HiGHS, for programs that are too wide for a dense tableau."""
+
+from functools import cache
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from gasopt.program.box import Vector
+from gasopt.program.linear.tableau import Integers, Scaled
+
+_STATUS = highspy.HighsModelStatus
+_BASIS = highspy.HighsBasisStatus
+_BY_SIDE = np.array([_BASIS.kBasic, _BASIS.kLower, _BASIS.kUpper], dtype=object)
+
+
+def _model(lp: Scaled) -> Any:
+    """A quiet, single-threaded HiGHS. Each row with a price gets two columns to break it."""
+    size = len(lp.columns)
+    matrix = csr_array((lp.values, lp.indices, lp.starts), shape=(len(lp.low), size))[size:]
+    priced = np.flatnonzero(np.isfinite(lp.price[size:]))
+    shape = matrix.shape[0], len(priced)
+    breaks = csr_array((np.ones(len(priced)), (priced, np.arange(len(priced)))), shape=shape)
+    matrix = hstack([matrix, breaks, -breaks], format="csr")
+    prices = np.tile(lp.price[size:][priced], 2)
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", _thread_setting())
+    highs.setOptionValue("simplex_iteration_limit", 20 * len(lp.low))  # it can cycle for ever
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex needs no set-up
+    highs.setOptionValue("primal_feasibility_tolerance", 1e-8)
+    play = np.where(np.isfinite(lp.price), 0.0, lp.play)[size:]
+    highs.passModel(
+        *(matrix.shape[1], matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kRowwise)),
+        *(int(highspy.ObjSense.kMinimize), 0.0, np.r_[np.zeros(size), prices]),
+        *(np.r_[lp.low[:size], 0 * prices], np.r_[lp.high[:size], prices + np.inf]),
+        *(lp.low[size:] - play, lp.high[size:] + play),
+        *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+        np.zeros(matrix.shape[1], dtype=np.int32),  # no column is an integer
+    )
+    return highs
+
+
+class HighsProblem:
+    """Solves a scaled program as the tableau would, and shares its form of a basis."""
+
+    def __init__(self, lp: Scaled, basis: Integers) -> None:
+        self._lp, self._highs = lp, _model(lp)
+        self._columns = np.arange(len(lp.columns), dtype=np.int32)
+        self._activity = np.zeros(len(lp.low))
+        if len(basis):
+            side = np.isin(lp.keys + 1, basis).astype(int) - np.isin(-lp.keys - 1, basis)
+            status, size = _BY_SIDE[side].tolist(), len(lp.columns)
+            start = highspy.HighsBasis()
+            start.col_status = status[:size] + [_BY_SIDE[1]] * (self._highs.getNumCol() - size)
+            start.row_status, start.alien = status[size:], True
+            self._highs.setBasis(start)
+
+    def restrict(self, low: Vector, high: Vector) -> None:
+        """New bounds for all columns."""
+        self._highs.changeColsBounds(len(low), self._columns, low, high)
+
+    def solve(self, cost: Vector, t: Vector, weights: Vector) -> bool:
+        """Minimise into `t`. False if the rows conflict. `weights` gets the rows' multipliers."""
+        highs, size = self._highs, len(cost)
+        highs.changeColsCost(size, self._columns, cost)
+        highs.run()
+        weights[:] = 0.0
+        if highs.getModelStatus() == _STATUS.kInfeasible:
+            weights[size:] = highs.getDualRay()[2]
+            return False
+        if highs.getModelStatus() == _STATUS.kOptimal:
+            solution = highs.getSolution()
+            t[:], weights[size:] = solution.col_value[:size], solution.row_dual
+            self._activity = np.r_[t, solution.row_value]
+        return True
+
+    def basis(self) -> Integers:
+        """The active constraints' keys, counted from one and negative at the upper side."""
+        lp, size, is_active = self._lp, len(self._columns), np.ones(len(self._lp.low), bool)
+        if not self._highs.getBasis().valid:
+            return np.zeros(0, np.int64)
+        basic = self._highs.getBasicVariables()[1]
+        priced = np.tile(np.flatnonzero(np.isfinite(lp.price)), 2)
+        is_active[np.r_[self._columns, priced][basic[basic >= 0]]] = False
+        is_active[size - 1 - basic[basic < 0]] = False
+        is_low = np.abs(self._activity - lp.low) <= np.abs(self._activity - lp.high)
+        return (np.where(is_low, 1, -1) * (lp.keys + 1))[is_active]
+
+
+@cache
+def _thread_setting() -> int:
+    """One thread, unless the caller has used HiGHS already: it then refuses any other number."""
+    probe = highspy.Highs()
+    probe.setOptionValue("output_flag", False)
+    probe.setOptionValue("threads", 1)
+    return 0 if probe.run() == highspy.HighsStatus.kError else 1

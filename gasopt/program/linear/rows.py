@@ -1,0 +1,74 @@
+"""Linear rows, written term by term."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gasopt.program.box import Record, Vector
+from gasopt.program.compiled import helper
+
+TERM = np.dtype([("column", "i8"), ("value", "f8")])
+# low ≤ Σ terms[first:last] ≤ high. Breaking it by less than `play` proves nothing. With a finite
+# `price` it may be broken at that cost per unit. `key` names the row from one box to the next.
+# No solution of the program that it stands in for lies more than `spread` above its low side.
+ROW = np.dtype(
+    [("first", "i8"), ("last", "i8"), ("key", "i8")]
+    + [(name, "f8") for name in ("low", "high", "play", "price", "spread")]
+)
+
+
+class Rows(NamedTuple):
+    """Room for rows, and how many rows and terms are filled in."""
+
+    rows: Record
+    terms: Record
+    filled: NDArray[np.int64]
+
+    @classmethod
+    def empty(cls, row_count: int, term_count: int) -> "Rows":
+        """Room for that many."""
+        return cls(np.empty(row_count, ROW), np.empty(term_count, TERM), np.zeros(2, np.int64))
+
+    @classmethod
+    def of_equations(cls, equations: list[tuple[dict[int, Any], float, float]]) -> "Rows":
+        """Each is its terms, their total, and the price of missing that."""
+        rows, terms = [], list[tuple[int, float]]()
+        for key, (coefficients, total, price) in enumerate(equations):
+            rows.append(
+                (len(terms), len(terms) + len(coefficients), key, total, total, 0, price, 0)
+            )
+            terms += list(coefficients.items())
+        return cls(np.array(rows, ROW), np.array(terms, TERM), np.array([len(rows), len(terms)]))
+
+    def set_prices(self, first_key: int, prices: Vector) -> None:
+        """Of the rows with that key and the following ones."""
+        written = self.rows[: self.filled[0]]
+        number = written["key"] - first_key
+        is_meant = (number >= 0) & (number < len(prices))
+        written["price"][is_meant] = prices[number[is_meant]]
+
+
+@helper
+def add_term(out: Rows, column: int, value: float) -> None:
+    """Add to the row that is being written."""
+    term = out.terms[out.filled[1]]
+    term.column, term.value = column, value
+    out.filled[1] += 1
+
+
+@helper
+def end_row(out: Rows, key: int, low: float, high: float, play: float, price: float) -> None:
+    """Finish the row."""
+    number = out.filled[0]
+    row = out.rows[number]
+    row.first, row.last = out.rows[number - 1].last if number else 0, out.filled[1]
+    row.key, row.low, row.high, row.play, row.price = key, low, high, play, price
+    row.spread = np.inf
+    out.filled[0] += 1
+
+
+@helper
+def limit_spread(out: Rows, spread: float) -> None:
+    """Of the last row."""
+    out.rows[out.filled[0] - 1].spread = spread

@@ -1,0 +1,35 @@
+"""Compile the kernels, or load them from their cache: `python -m gasopt.program.warm_up`."""
+
+import math
+import sys
+
+import numpy as np
+
+from gasopt.program.box import Affine
+from gasopt.program.compiled import is_cached
+from gasopt.program.constraints.series import Series, Step
+from gasopt.program.curve import SQUARE
+from gasopt.program.local import local_search
+from gasopt.program.misfit import binary_misfits, fix_nearest
+from gasopt.program.program import Program
+from gasopt.program.propagate import propagate
+from gasopt.program.relaxation import Relaxation
+
+
+def load_kernels() -> None:
+    """Call each once, on a square root."""
+    if not is_cached() and sys.stderr.isatty():
+        print("gasopt: compiling the search, once; this takes half a minute", file=sys.stderr)
+    program = Program()
+    square, root = program.add_column(1.0, 4.0), program.add_column(0.0, 3.0, cost=1.0)
+    program.constraints.append(Series(Affine(square), program.constant(0.0), root, (Step(SQUARE),)))
+    arrays, box = program.arrays(), program.box()
+    propagate(arrays, box, math.inf)
+    relaxation = Relaxation(arrays, box, math.inf)
+    relaxation.tighten(np.array([root]), math.inf)
+    fix_nearest(arrays, box, relaxation.x, binary_misfits(arrays, box, relaxation.x, 1.0))
+    local_search(arrays, box, relaxation.x, math.inf)
+
+
+if __name__ == "__main__":
+    load_kernels()
