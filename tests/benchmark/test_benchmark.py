@@ -47,12 +47,12 @@ def test_a_short_run_reports_what_it_measured(gaslib_mirror, tmp_path):
 
 def test_the_sections_on_gaslib_take_a_count_and_a_time_limit(gaslib_mirror, tmp_path):
     solves = {"mixing-connected": 1, "mixing-operational": 1, "batch-operational": 1}
-    solves |= {"scale": 1, "threads": 6, "copies": 2}
+    solves |= {"scale": 1, "threads": 4, "copies": 2}
     report = run(tmp_path, *solves, "--count", 1, "--time-limit", 0.2)
     assert {section: len(runs_of(tmp_path, section)) for section in solves} == solves
     assert "decided within 0.2 s" in report
     assert runs_of(tmp_path, "mixing-operational")["heat_tolerance"].tolist() == [0.01]
-    assert runs_of(tmp_path, "threads")["threads"].tolist() == [1, 2] * 3
+    assert runs_of(tmp_path, "threads")["threads"].tolist() == [1, 2] * 2
     assert runs_of(tmp_path, "copies")["nodes"].tolist() == [582, 5820]
 
 

@@ -11,7 +11,6 @@ from gasopt.benchmark.lines import describe, median_gap, of
 from gasopt.benchmark.runner import Contender
 from gasopt.benchmark.sections.generated import generated_problems
 from gasopt.benchmark.sections.networks import large_problems
-from gasopt.benchmark.sections.paper import BINDING_HEAT_TOLERANCE
 from gasopt.generator.planted import KINDS
 
 _ONE, _TWO = Contender("1 thread"), Contender("2 threads", threads=2)
@@ -20,19 +19,22 @@ _HARD_S = 1.0
 
 
 def threads(benchmark: Benchmark) -> Report:
-    """One thread against two on families of hard searches, one solve at a time with 60 s each."""
+    """One thread against two on families of hard searches, one solve at a time with 20 s each."""
     seeds = range(benchmark.first_seed, benchmark.first_seed + len(KINDS))[: benchmark.count]
-    problems = (
-        large_problems(benchmark, 6)
-        | benchmark.paper("operational", 15, BINDING_HEAT_TOLERANCE)
-        | generated_problems(seeds, nodes=300)
-    )
-    runs = replace(benchmark.runner, jobs=1).run(problems, [_ONE, _TWO], benchmark.limit_s(60))
-    return runs, [
+    families = {
+        "GasLib-4197": large_problems(benchmark, 16),
+        "300 generated nodes": generated_problems(seeds, nodes=300),
+    }
+    problems = {name: load for family in families.values() for name, load in family.items()}
+    runs = replace(benchmark.runner, jobs=1).run(problems, [_ONE, _TWO], benchmark.limit_s(20))
+    lines = [
         f"one solve at a time; cores available: {available_cores()}",
         *(describe(runs, contender.label) for contender in (_ONE, _TWO)),
-        *compare_threads(of(runs, _ONE.label), of(runs, _TWO.label)),
     ]
+    for name, family in families.items():
+        one, two = (of(runs[runs["instance"].isin(list(family))], c.label) for c in (_ONE, _TWO))
+        lines += [f"{name}: {line}" for line in compare_threads(one, two)]
+    return runs, lines
 
 
 def compare_threads(one: pd.DataFrame, two: pd.DataFrame) -> list[str]:
