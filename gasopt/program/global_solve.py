@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from gasopt.program.arrays import Arrays
-from gasopt.program.box import Box, Vector
+from gasopt.program.box import Affine, Box, Vector
 from gasopt.program.curve import Curve
 from gasopt.program.relaxation import write_linear_part
 from gasopt.solvers.base import Model, Outcome, Solver, SolverOptions
@@ -25,7 +25,7 @@ def pyomo_model(arrays: Arrays, box: Box, cutoff: float = math.inf) -> Model:
         x[column].domain = pyo.Binary
     for column in np.flatnonzero(box[0] == box[1]).tolist():
         x[column].fix(low[column], skip_validation=True)
-    model.rows = pyo.ConstraintList()
+    model.rows, model.shifted = pyo.ConstraintList(), pyo.VarList()
 
     def require(least: float, body: Expression, most: float) -> None:
         # The propagation has checked the constant ones.
@@ -34,6 +34,15 @@ def pyomo_model(arrays: Arrays, box: Box, cutoff: float = math.inf) -> Model:
 
     def value(column: int, scale: float, shift: float) -> Expression:
         return scale * x[column] + shift
+
+    def as_variable(column: int, scale: float, shift: float) -> Expression:
+        """Gurobi takes the absolute value of a variable only."""
+        if (scale, shift) == (1, 0):
+            return x[column]
+        variable = model.shifted.add()
+        variable.bounds = Affine(column, scale, shift).over(box)
+        model.rows.add(variable == value(column, scale, shift))
+        return variable
 
     linear = arrays.room_for_rows()
     write_linear_part(arrays, box, math.inf, linear)
@@ -45,18 +54,15 @@ def pyomo_model(arrays: Arrays, box: Box, cutoff: float = math.inf) -> Model:
         left = value(*start)
         for *curve, offset, least, most in arrays.steps[first:last].tolist():
             ends = low[argument] + offset, high[argument] + offset
-            left = left - curve_expression(Curve(*curve), x[argument] + offset, *ends)
+            left = left - curve_expression(Curve(*curve), as_variable(argument, 1, offset), *ends)
             require(least, left, most)
         require(-slack, left - value(*end), slack)
     for result, form, forward, backward in arrays.products.tolist():
-        flow, mean, half = (
-            value(*form),
-            (x[forward] + x[backward]) / 2,
-            (x[forward] - x[backward]) / 2,
-        )
-        require(
-            0.0, x[result] - flow * mean - (abs(flow) * half if forward != backward else 0), 0.0
-        )
+        flow = as_variable(*form)
+        carried = flow * (x[forward] + x[backward]) / 2
+        if forward != backward:
+            carried += abs(flow) * (x[forward] - x[backward]) / 2
+        require(0.0, x[result] - carried, 0.0)
     # A column for the cost gives even a question of feasibility an objective to write.
     model.cost = pyo.Var(bounds=(0, cutoff))
     model.rows.add(model.cost == totals[0])
