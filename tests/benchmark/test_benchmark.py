@@ -3,12 +3,14 @@ import shutil
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import gasopt
+from gasopt.benchmark.baseline import open_baseline
 from tests.support.waiting import eventually
 
 COMMAND = [sys.executable, "-m", "gasopt.benchmark", "--jobs", "1"]
@@ -86,15 +88,17 @@ def test_a_baseline_runs_its_own_code_and_is_cross_checked(tmp_path):
 def test_a_revision_is_exported_as_the_baseline(tmp_path):
     if not (Path(gasopt.__file__).parents[1] / ".git").exists():
         pytest.skip("needs the git repository")
-    report = run(tmp_path, "generated", "--count", 1, "--baseline", "HEAD")
-    assert "the verdicts agree on 1 of 1" in report
-    assert len(list(tmp_path.glob("results/benchmark/baselines/*/gasopt/api.py"))) == 1
+    folder = open_baseline("HEAD", tmp_path).folder
+    assert folder.is_relative_to(tmp_path) and (folder / "gasopt/api.py").is_file()
 
 
 def test_an_interrupted_run_can_be_reported_and_resumed(tmp_path):
     journal = tmp_path / "results/benchmark/generated-rows.jsonl"
     section = ["generated", "--time-limit", "0.2"]
-    with subprocess.Popen([*COMMAND, *section], cwd=tmp_path) as process:
+    # A shell's background job inherits an ignored SIGINT.
+    heed_interrupts = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    command = [*COMMAND, *section, "--count", "200"]
+    with subprocess.Popen(command, cwd=tmp_path, preexec_fn=heed_interrupts) as process:
         try:
             assert eventually(lambda: journal.exists() and journal.read_text().count("\n") >= 2)
         finally:

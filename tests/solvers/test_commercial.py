@@ -14,6 +14,7 @@ from gasopt.solvers.registry import load_solver
 from gasopt.solvers.run import run_solver
 from tests.support import baron_stand_in
 from tests.support import networks as build
+from tests.support.solving import leave_all_to_the_solver
 from tests.support.tiny_model import OPTIMUM, tiny_model, values
 
 INSTALLED = ("gurobi", "baron", "baron-ampl")
@@ -22,14 +23,7 @@ INSTALLED = ("gurobi", "baron", "baron-ampl")
 @pytest.fixture(autouse=True)
 def decomposition_asks_the_solver(monkeypatch):
     """Left alone, it decides so small a network by itself."""
-
-    def visit(search, part):
-        compiled = search.compile(part)
-        lower, upper = compiled.box()
-        search.stalled(part, compiled, (lower + upper) / 2, lower, upper)
-
-    monkeypatch.setattr(compression_search.CompressionSearch, "visit", visit)
-    monkeypatch.setattr(compression_search, "_HALVINGS_BEFORE_SOLVER", 0)
+    leave_all_to_the_solver(monkeypatch)
     monkeypatch.setattr(compression_search, "_FIRST_SOLVER_SLICE_S", 60)
 
 

@@ -1,7 +1,12 @@
 """Solve in memory, by a method's name."""
 
+import math
+from dataclasses import replace
+
 from gasopt.methods.choice import choose_method
+from gasopt.methods.decomposed.compression_search import CompressionSearch
 from gasopt.methods.run import solve_instance
+from gasopt.program.propagate import propagate
 from gasopt.results.result import allowed_gap_bar
 
 
@@ -17,3 +22,13 @@ def assert_same_answer(result, other):
     if result.status == "optimal":
         difference_bar = abs(result.objective_bar - other.objective_bar)
         assert difference_bar <= allowed_gap_bar(result.objective_bar)
+
+
+def leave_all_to_the_solver(monkeypatch):
+    def visit(self, part):
+        arrays, box = self.model.restricted_to(part.box)
+        if box is None or not propagate(arrays, box, math.inf):
+            return []
+        return self.stalled(replace(part, box=box), arrays)
+
+    monkeypatch.setattr(CompressionSearch, "visit", visit)

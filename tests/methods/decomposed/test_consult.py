@@ -7,25 +7,13 @@ import pyscipopt
 import pytest
 
 from gasopt.methods.decomposed.branching import consult
-from gasopt.methods.decomposed.compression_search import CompressionSearch
-from gasopt.program.propagate import propagate
 from gasopt.solvers import scip
 from gasopt.solvers.base import Outcome
 from tests.support import closed_form
 from tests.support.random_networks import random_instance
-from tests.support.solving import assert_same_answer, solve
+from tests.support.solving import assert_same_answer, leave_all_to_the_solver, solve
 
 BLENDING, BLENDING_BAR = closed_form.blending("fs", physics="operational")
-
-
-def leave_all_to_the_solver(monkeypatch):
-    def visit(self, part):
-        arrays, box = self.model.restricted_to(part.box)
-        if box is None or not propagate(arrays, box, self.cutoff_bar):
-            return []
-        return self.stalled(replace(part, box=box), arrays)
-
-    monkeypatch.setattr(CompressionSearch, "visit", visit)
 
 
 @pytest.fixture

@@ -9,16 +9,19 @@ import pytest
 from gasopt.generator.planted import KINDS, plant
 from gasopt.methods.decomposed.heuristics import schedule
 from gasopt.methods.decomposed.heuristics.dive import Dive, dive
+from gasopt.methods.decomposed.heuristics.idle_stations import with_idle_stations_off
 from gasopt.methods.decomposed.heuristics.newton import newton_start
 from gasopt.methods.decomposed.heuristics.pump import Pump
 from gasopt.methods.decomposed.reduction.hydraulics import hydraulics_of
 from gasopt.methods.decomposed.reduction.reduce import reduce
 from gasopt.methods.decomposed.relaxation.core_program import CoreProgram
 from gasopt.methods.decomposed.search import Search
+from gasopt.network.elements import FixedLoss
 from gasopt.program.linear import problem
 from gasopt.program.local import local_search
 from gasopt.program.misfit import binary_misfits, fix_nearest
 from gasopt.program.propagate import propagate
+from tests.support import networks as n
 from tests.support.solving import assert_same_answer, solve
 
 
@@ -64,6 +67,20 @@ def test_highs_can_take_the_tableaus_place(monkeypatch, seed):
     usual = solve(instance)
     monkeypatch.setattr(problem, "WIDEST_TABLEAU", 0)
     assert_same_answer(usual, solve(instance))
+
+
+def test_an_idle_station_is_switched_off_in_a_point_from_before_mixing_came_in():
+    net = n.network(
+        n.source("s"), n.sink("t"), n.compressor("c", "s", "t", inlet_loss=FixedLoss(1))
+    )
+    instance = n.instance(net, {"s": 5, "t": -5}, physics="operational")
+    compiled = CoreProgram(reduce(hydraulics_of(instance, "fs")))
+    box, (bypass, active) = compiled.program.box(), compiled.mode_columns[0]
+    box[:, [bypass, active]] = 0, 1
+    x, offered = local_search(compiled.program.arrays(), box, box[1], math.inf).x, []
+    compiled.program.add_column(0.0, 1.0)
+    with_idle_stations_off(compiled, compiled.program.arrays(), x, math.inf, offered.append)
+    assert [point[bypass] for point in offered] == [1]
 
 
 def test_a_search_that_is_cut_short_keeps_a_valid_bound():
