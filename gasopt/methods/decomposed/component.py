@@ -13,7 +13,6 @@ from gasopt.methods.decomposed.reduction.hydraulics import hydraulics_of
 from gasopt.methods.decomposed.reduction.narrow import InfeasibleError
 from gasopt.methods.decomposed.reduction.ports import with_ports
 from gasopt.methods.decomposed.reduction.reduce import reduce
-from gasopt.methods.decomposed.relaxation.mixing import mixes_well
 
 
 class Component:
@@ -45,8 +44,7 @@ class Component:
             with whole.timing("start"):
                 start, deadline = newton_start(compiled, box), time.monotonic() + whole.seconds_left
                 found = laws.local_search(arrays, box, start, deadline, good_enough=0.0)
-                # The checker alone would let more pass than the search does.
-                if found and found.is_feasible and mixes_well(compiled, instance, found.x):
+                if found and found.is_feasible and kind.keeps_the_rest(compiled, instance, found.x):
                     incumbent.offer(compiled, found.x, "newton")
         if incumbent.cutoff_bar > 0:
             with whole.timing("presolve"):

@@ -15,7 +15,7 @@ from gasopt.methods.decomposed.part import Part
 from gasopt.methods.decomposed.reduction.reduce import Core
 from gasopt.methods.decomposed.reduction.sides import Side, side_networks
 from gasopt.methods.decomposed.relaxation.core_program import CoreProgram
-from gasopt.methods.decomposed.relaxation.mixing import Mixing
+from gasopt.methods.decomposed.relaxation.mixing import Mixing, mixes_well
 from gasopt.methods.decomposed.relaxation.model import Model
 from gasopt.methods.decomposed.relaxation.trunk import SideNetwork
 from gasopt.methods.decomposed.search import Search
@@ -51,6 +51,11 @@ class CompressionSearch(Search):
     def compile(instance: Instance, core: Core, sides: Sequence[Side] = ()) -> CoreProgram:
         """The program that such a search takes."""
         return CoreProgram(core, [side.arcs for side in sides])
+
+    @staticmethod
+    def keeps_the_rest(compiled: CoreProgram, instance: Instance, x: Vector) -> bool:
+        """Whether a point keeps what such a search defers. The checker would let more pass."""
+        return mixes_well(compiled, instance, x)
 
     def _defer_the_rest(self, model: Model) -> Mixing:
         model.deferred.append(mixing := Mixing(model, self._compiled, self._incumbent.instance))

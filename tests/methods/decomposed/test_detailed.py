@@ -160,3 +160,26 @@ def test_a_limit_on_the_gas_has_natural_gas_pumped_over(limit):
     solution = optimum(d.instance(net, supply, blend={"blended": 0.2}, **{limit: bound}))
     assert solution.flow_m3_per_s["to_A"] == pytest.approx(10, rel=2e-3)
     assert solution.objective_bar > 1
+
+
+def at_a_drives_limit(excess):
+    machines = d.machinery(d.turbo("a", power_kw=5000))
+    sink = d.outlet_bar(50, 50 * (1 + excess)), 100
+    return d.station(machines, 100, sink=sink, has_bypass=False)
+
+
+def at_a_speed_limit(excess):
+    speed = d.volume_m3_per_s(50, 40) / (math.pi * 0.04) / (1 + excess)
+    pipes = [n.pipe(k, "s", "t", km=1, diameter_m=0.4, speed_max_m_per_s=speed) for k in "ab"]
+    return d.instance(n.network(n.source("s"), n.sink("t", 40, 40), *pipes), {"s": 100, "t": -100})
+
+
+def at_a_hydrogen_limit(excess):
+    net = n.network(n.source("s"), n.sink("t"), n.pipe("p", "s", "t"))
+    return d.instance(net, {"s": 9, "t": -9}, blend={"s": 0.01 * (1 + excess)}, hydrogen_max=0.01)
+
+
+@pytest.mark.parametrize("at", [at_a_drives_limit, at_a_speed_limit, at_a_hydrogen_limit])
+def test_a_point_does_not_lean_on_the_checkers_tolerance(at):
+    optimum(at(-5e-4))
+    assert solve(at(5e-4)).status == "infeasible"

@@ -65,6 +65,27 @@ class OneGas(Deferred):
         return False
 
 
+def _limits(
+    model: Model, compiled: CoreProgram, instance: Instance
+) -> tuple[QualityLimits, list[Deferred]]:
+    """Those on the gas; and those on speed, and each station's machines."""
+    laws, hydraulics = compiled.laws, compiled.core.hydraulics
+    assert isinstance(laws, LocalLaws)
+    pipes = {
+        arc: pipe
+        for arc in compiled.core.arcs
+        if arc in hydraulics.friction and (pipe := hydraulics.friction[arc].conduit)
+        if pipe.volume_max_m3_per_s < math.inf
+    }
+    others: list[Deferred] = [SpeedLimits(model, compiled, laws, pipes)] if pipes else []
+    others += [
+        StationMachines(model, compiled, laws, instance, arc)
+        for arc in laws.held_arcs
+        if hydraulics.modes[arc][-1].state == "active"
+    ]
+    return QualityLimits(model, compiled, laws, instance), others
+
+
 class DetailedSearch(CompressionSearch):
     """Starts with ideal compressors, and without limits on speed and quality."""
 
@@ -75,27 +96,16 @@ class DetailedSearch(CompressionSearch):
         compiled.laws = LocalLaws(compiled, instance)
         return compiled
 
+    @staticmethod
+    def keeps_the_rest(compiled: CoreProgram, instance: Instance, x: Vector) -> bool:
+        """The limits on quality and speed, and the machines."""
+        model = Model(compiled.program, compiled.program.box(), compiled.flow_unit, compiled.laws)
+        quality, others = _limits(model, compiled, instance)
+        return all(each.complete(x, math.inf) is not None for each in (quality, *others))
+
     def _defer_the_rest(self, model: Model) -> Mixing:
-        compiled, instance, laws = self._compiled, self._incumbent.instance, self._compiled.laws
-        assert isinstance(laws, LocalLaws)
-        hydraulics, quality = (
-            compiled.core.hydraulics,
-            QualityLimits(model, compiled, laws, instance),
-        )
-        model.deferred += [OneGas(model, compiled), quality]
-        pipes = {
-            arc: pipe
-            for arc in compiled.core.arcs
-            if arc in hydraulics.friction and (pipe := hydraulics.friction[arc].conduit)
-            if pipe.volume_max_m3_per_s < math.inf
-        }
-        if pipes:
-            model.deferred.append(SpeedLimits(model, compiled, laws, pipes))
-        model.deferred += [
-            StationMachines(model, compiled, laws, instance, arc)
-            for arc in laws.held_arcs
-            if hydraulics.modes[arc][-1].state == "active"
-        ]
+        quality, others = _limits(model, self._compiled, self._incumbent.instance)
+        model.deferred += [OneGas(model, self._compiled), quality, *others]
         return quality
 
     def stalled(self, part: Part, arrays: Arrays) -> list[Part]:
