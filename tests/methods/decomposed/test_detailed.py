@@ -105,6 +105,20 @@ def test_a_hydrogen_feed_has_its_own_gas_in_its_own_pipe():
     assert solve(n.instance(net, supply, physics="operational")).status == "infeasible"
 
 
+@pytest.mark.parametrize("pipe_count", [1, 2])
+def test_a_trickle_of_hydrogen_in_a_small_network_has_its_own_gas_too(pipe_count):
+    """Uphill, the weight of the mean gas would cost 50 mbar, and that of hydrogen costs 6."""
+    flow = 5e-4
+    feeds = [n.pipe(f"feed{k}", "h", "s", km=1, diameter_m=0.05) for k in range(pipe_count)]
+    net = n.network(
+        *(n.source("s", 4, 4, height_m=170), n.source("h", 1, 4.02, gas=d.HYDROGEN)),
+        *(n.sink("t", height_m=170), n.pipe("main", "s", "t", km=1), *feeds),
+    )
+    solution = optimum(d.instance(net, {"s": 0.02, "h": flow, "t": -0.02 - flow}), 0.0)
+    weight_bar = density_kg_per_m3(d.HYDROGEN, 4) * 9.80665 * 170 / 1e5
+    assert solution.pressure_bar["h"] - 4 == pytest.approx(weight_bar, rel=0.05)
+
+
 def test_a_smooth_pipe_at_low_pressure_loses_more_than_the_smooth_laws_say():
     diameter_m, length_m, flow = 0.1, 400.0, 0.05
     mass, area_m2 = 0.8 * flow, math.pi * diameter_m**2 / 4

@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
+from gasopt.methods.decomposed.detailed.conduit import Idle
 from gasopt.methods.decomposed.detailed.folds import Branch, branches, far_square, fold_into_far
 from gasopt.methods.decomposed.detailed.gas import Gases
 from gasopt.methods.decomposed.reduction.reduce import Core, Fold, pieces_at_stem
@@ -34,7 +35,7 @@ class Branches:
         conduit, flow = (conduit, flow) if from_tail else (conduit.turned(), -flow)
         return conduit, flow, core.pressure[conduit.near].column, core.pressure[conduit.far].column
 
-    def bounds(self, gases: Gases, idle: Gases) -> Vector:
+    def bounds(self, gases: Gases, idle: Idle) -> Vector:
         """By level, the squared pressures that all beyond it allows. They may be crossed."""
         bounds, core = self._own.copy(), self._core
         by_level = replace(core, level_bounds={})
@@ -51,7 +52,7 @@ class Branches:
                 bounds[stem, 1] = bounds[stem, 0] - 1
         return bounds
 
-    def unfold(self, gases: Gases, idle: Gases, fold: Fold, levels: dict[int, float]) -> None:
+    def unfold(self, gases: Gases, idle: Idle, fold: Fold, levels: dict[int, float]) -> None:
         """Set the level beyond a conduit."""
         outwards = self._branch(fold, fold.hangs_by_head)
         levels[outwards[3]] = far_square(branches([outwards]), gases, idle, levels[outwards[2]])

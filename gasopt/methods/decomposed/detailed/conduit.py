@@ -25,6 +25,13 @@ HIGHEST_BAR2 = HIGHEST_DETAILED_BAR**2
 IDLE_M3_PER_S = 1e-3
 
 
+class Idle(NamedTuple):
+    """What conduits hold, by node, while their flow is no more than that."""
+
+    gases: Gases
+    up_to_m3_per_s: float = IDLE_M3_PER_S
+
+
 class Conduit(NamedTuple):
     """Its flow counts from the near node to the far one, and has the gas of where it comes from."""
 

@@ -5,12 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gasopt.methods.decomposed.detailed.conduit import (
-    CONDUIT,
-    IDLE_M3_PER_S,
-    Conduit,
-    far_range,
-)
+from gasopt.methods.decomposed.detailed.conduit import CONDUIT, Conduit, Idle, far_range
 from gasopt.methods.decomposed.detailed.gas import Gases, volume_range
 from gasopt.network.instance import HIGHEST_DETAILED_BAR, Interval
 from gasopt.program.box import Record, Vector, margin
@@ -31,7 +26,8 @@ def allowed_at_far_end(
 ) -> Interval:
     """For one of them, with a single node's gas. The range may be empty."""
     bounds = np.array([near, far], float)
-    fold_into_far(branches([(conduit._replace(near=0, far=0), flow, 0, 1)]), gas, gas, bounds)
+    own = branches([(conduit._replace(near=0, far=0), flow, 0, 1)])
+    fold_into_far(own, gas, Idle(gas), bounds)
     return tuple(bounds[1].tolist()) if bounds[0, 0] <= bounds[0, 1] + 1e-7 else (1.0, 0.0)
 
 
@@ -48,11 +44,11 @@ def _least_for_speed(conduit: Record, gases: Gases, node: int, flow: float) -> f
 
 
 @brief_kernel
-def fold_into_far(branches: Record, gases: Gases, idle: Gases, bounds: Vector) -> None:
+def fold_into_far(branches: Record, gases: Gases, idle: Idle, bounds: Vector) -> None:
     """Narrow the levels' bounds in place, one branch after the other. They may end up crossed."""
     for branch in branches:
         conduit, flow, near, far = branch.conduit, branch.flow, branch.near, branch.far
-        gas = gases if abs(flow) > IDLE_M3_PER_S else idle
+        gas = gases if abs(flow) > idle.up_to_m3_per_s else idle.gases
         node = conduit.near if flow > 0 else conduit.far
         floor = _least_for_speed(conduit, gas, node, flow)
         bounds[near, 0] = max(bounds[near, 0], floor)
@@ -63,9 +59,9 @@ def fold_into_far(branches: Record, gases: Gases, idle: Gases, bounds: Vector) -
 
 
 @brief_kernel
-def far_square(branches: Record, gases: Gases, idle: Gases, near_bar2: float) -> float:
+def far_square(branches: Record, gases: Gases, idle: Idle, near_bar2: float) -> float:
     """The far squared pressure of the first, for gases that are known."""
     conduit, flow = branches[0].conduit, branches[0].flow
-    gas = gases if abs(flow) > IDLE_M3_PER_S else idle
+    gas = gases if abs(flow) > idle.up_to_m3_per_s else idle.gases
     low, high = far_range(conduit, gas, conduit.near if flow > 0 else conduit.far, flow, near_bar2)
     return math.fabs(low + high) / 2 if high > 0 else 0.0

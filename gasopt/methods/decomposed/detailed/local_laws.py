@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from gasopt.methods.decomposed.detailed.branches import Branches
+from gasopt.methods.decomposed.detailed.conduit import IDLE_M3_PER_S, Idle
 from gasopt.methods.decomposed.detailed.gas import PROPERTIES, Gases, distance_at, exactly, known
 from gasopt.methods.decomposed.detailed.gas_ranges import (
     GasRanges,
@@ -41,6 +42,8 @@ _WORTHWHILE_SHRINKAGE, _MOST_WRITINGS = 0.85, 6
 # Crossed bounds prove nothing by less than this, in bar².
 _PLAY_BAR2 = 1e-6
 _FRACTION_BAR = 5.0
+# Up to this flow a point's pipe holds the mean gas, so that its law has no jump at zero.
+_IDLE_UNITS = 0.01
 # An error in a row or a bound that the relaxation does not price still costs about this share.
 _UNPRICED_SHARE = 0.2
 _MIXED_PLACES = [MIXED.index(name) for name in PROPERTIES]
@@ -86,7 +89,9 @@ class LocalLaws(Laws):
         nodes, arcs = instance.network.nodes, instance.network.arcs
         self._flows = np.array([compiled.flow(a) for a in range(len(arcs))], AFFINE)
         self._placed, self._branches = np.array(compiled.placed, PLACED), Branches(compiled.core)
-        self._mixer, self._mean = Mixer(instance), known(map(instance.gas_at, nodes))
+        idle_m3_per_s = min(IDLE_M3_PER_S, _IDLE_UNITS * compiled.flow_unit)
+        self._idle = Idle(known(map(instance.gas_at, nodes)), idle_m3_per_s)
+        self._mixer = Mixer(instance)
         assert hydraulics.any_gas is not None
         self._links = links_of(
             hydraulics.ends,
@@ -146,7 +151,7 @@ class LocalLaws(Laws):
         (levels, columns), idle = self._used_levels(arrays), self._links.mixtures
         for _ in range(_MOST_WRITINGS):
             before, gases = box[1] - box[0], self.ranges_in(box).gases
-            bounds = self._branches.bounds(gases, idle)
+            bounds = self._branches.bounds(gases, Idle(idle))
             allowed = bounds[levels].T
             low, high = (
                 np.maximum(box[0, columns], allowed[0]),
@@ -170,9 +175,9 @@ class LocalLaws(Laws):
 
     def _at(self, arrays: Arrays, x: Vector) -> _AtPoint:
         gases, arrays = exactly(self.mixed_at(x)[:, _MIXED_PLACES]), _copy_of(arrays)
-        bounds, errors = self._branches.bounds(gases, self._mean), {}
+        bounds, errors = self._branches.bounds(gases, self._idle), {}
         squares = write_curves(
-            arrays.series, arrays.steps, self._placed, gases, self._mean, bounds, x
+            arrays.series, arrays.steps, self._placed, gases, self._idle, bounds, x
         )
         for number, law, rows in self._laws_in(arrays):
             written = law.touching(x, gases)
@@ -254,7 +259,7 @@ class LocalLaws(Laws):
         core = replace(
             compiled.core, level_bounds={k: bounds[k] for k in compiled.core.level_bounds}
         )
-        unfold = partial(self._branches.unfold, at.gases, self._mean)
+        unfold = partial(self._branches.unfold, at.gases, self._idle)
         mixed = self.mixed_at(x)
         running = {name: station(x, mixed) for name, station in self.stations.items()}
         solution = expand(instance, core, point, unfold)

@@ -8,6 +8,7 @@ from gasopt.methods.decomposed.detailed.conduit import (
     CONDUIT,
     IDLE_M3_PER_S,
     Conduit,
+    Idle,
     coefficients,
     far_range,
     friction_at,
@@ -169,7 +170,7 @@ def write_curves(
     steps: Record,
     placed: Record,
     gases: Gases,
-    idle: Gases,
+    idle: Idle,
     bounds: Vector,
     x: Vector,
 ) -> Vector:
@@ -183,7 +184,7 @@ def write_curves(
         for k in range(series.first, series.last):
             step, own = steps[k], placed[steps[k].law]
             conduit, flow = own.conduit, x[series.argument] + step.offset
-            gas = gases if abs(flow) > IDLE_M3_PER_S else idle
+            gas = gases if abs(flow) > idle.up_to_m3_per_s else idle.gases
             node = conduit.near if flow > 0 else conduit.far
             near = possible((value / own.near_scale, value / own.near_scale))
             square = value_at(series.end, x) / own.far_scale

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from gasopt.methods.decomposed.detailed import diagram, folds, gas, gas_ranges, steps
-from gasopt.methods.decomposed.detailed.conduit import Conduit
+from gasopt.methods.decomposed.detailed.conduit import Conduit, Idle
 from gasopt.program.compiled import is_cached
 from gasopt.program.constraints.series import SERIES, STEP
 
@@ -21,11 +21,11 @@ def load_kernels() -> None:
     gas.least_volume(gases, 0, 2.0, 1.0, 1.0)
     gas.distance_at(gases, 0)
     branches = folds.branches([(Conduit(0, 0, False, 0.0, 2.0), 0.0, 0, 0)])
-    folds.fold_into_far(branches, gases, gases, table)
-    folds.far_square(branches, gases, gases, 1.0)
+    folds.fold_into_far(branches, gases, Idle(gases), table)
+    folds.far_square(branches, gases, Idle(gases), 1.0)
     nothing = np.zeros(0, SERIES), np.zeros(0, STEP), np.zeros(0, steps.PLACED), gases
     steps.write_bands(*nothing, gases, table, table)
-    steps.write_curves(*nothing, gases, table, none)
+    steps.write_curves(*nothing, Idle(gases), table, none)
     steps.blame_bands(*nothing, table, none, none, none)
     machine = np.zeros(1, diagram.DIAGRAM), np.zeros((9, 3)), gases
     diagram.hull(*machine, table, np.zeros((diagram.FACETS, 3)))
