@@ -88,8 +88,10 @@ class _Rounds:
     def _converge(self) -> Found:
         """Returns the first round, which has the nomination's own mean gas."""
         first = self._round(0.0, _FIRST_SHARE, _FIRST_GAP)
-        if first.amount_m3_per_s is None and first.bound_m3_per_s > -math.inf:
+        is_empty_handed = first.amount_m3_per_s is None and first.bound_m3_per_s > -math.inf
+        if is_empty_handed or self._ran_out:  # so that a time-out has a point
             self._try(0.0, _FIRST_SHARE)
+        if is_empty_handed:
             first = self._round(0.0, _LAST_SHARE, _FIRST_GAP)
         if (amount := first.amount_m3_per_s) is None:
             return first
@@ -122,9 +124,12 @@ class _Rounds:
             self._own_bound = min(self._own_bound, self._last_bound)
         elif bound <= mean_at:
             self._own_bound = min(self._own_bound, mean_at)
-        if attempt.solution is not None and amount is not None and amount > self._amount:
+        if (point := attempt.solution) is None or amount is None or amount <= self._amount:
+            return found
+        # A time-out can leave a point with the heat bounds of a wide interval.
+        if not self._ran_out or self._transfers.fits(point, amount):
             own = self._inquiry.attempt(self._transfers.added(amount))
-            own.offer(attempt.solution, attempt.found_by or "")
+            own.offer(point, attempt.found_by or "")
             self._keep(own, amount)
         return found
 

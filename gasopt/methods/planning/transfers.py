@@ -22,6 +22,7 @@ from gasopt.network.closing import in_service, plain_cause
 from gasopt.network.graph import components_of
 from gasopt.network.instance import Instance, Interval
 from gasopt.network.ranges import at_supply, reach_m3_per_s
+from gasopt.network.solution import Solution
 
 # An interval of this share of the search's gap is as good as one amount.
 _NARROW_SHARE = 0.5
@@ -55,6 +56,11 @@ class Transfers:
         """The nomination with that amount, and its own mean gas."""
         return with_added(self._inquiry.instance, self._entry, self._exit, amount)
 
+    def fits(self, point: Solution, amount: float) -> bool:
+        """Whether it keeps that amount's own heat bounds. The checker would let more pass."""
+        own = at_supply(self.added(amount), point.supply_m3_per_s)
+        return not breaks_heat_bounds(own, point.calorific_value_mj_per_m3)
+
     def greatest(self, mean_at: float, expected: float, share: float, coarseness: float) -> Found:
         """With the mean gas of one amount, in that share of the time that is left."""
         inquiry, own = self._inquiry, self.added(mean_at)
@@ -82,9 +88,7 @@ class Transfers:
             if amount is None or attempt.solution is None:
                 return found
             is_narrow = bound - low <= _NARROW_SHARE * coarseness * inquiry.gap_m3_per_s(amount)
-            exact = at_supply(self.added(amount), attempt.solution.supply_m3_per_s)
-            fits = not breaks_heat_bounds(exact, attempt.solution.calorific_value_mj_per_m3)
-            if fits or is_narrow or time.monotonic() > deadline:
+            if self.fits(attempt.solution, amount) or is_narrow or time.monotonic() > deadline:
                 if has_split:
                     self._splits = [(1 - _NEAR_SHARE) * amount, (1 + _NEAR_SHARE) * amount]
                 return found

@@ -8,6 +8,7 @@ import pytest
 
 import gasopt
 from gasopt.generator.planted import plant
+from gasopt.methods.planning import transfers
 from gasopt.network.build import build_instance
 from tests.support import detailed
 from tests.support import networks as n
@@ -101,6 +102,29 @@ def test_the_heat_bounds_follow_the_amount(physics):
     instance = n.instance(two_gases(), supply, physics=physics, heat_tolerance=0.12)
     mean = 36 / 0.88
     assert_capacity(instance, "rich", "B", (80 * mean - 3200) / (44 - mean))
+
+
+def test_after_a_time_out_no_amount_leans_on_the_checkers_tolerance(monkeypatch):
+    """The search ends on a point whose lean exit is 0.0005 MJ/m³ under its bound."""
+    supply, mean = {"lean": 40, "rich": 40, "A": -40, "B": -40}, 36.0005 / 0.88
+    instance = n.instance(two_gases(), supply, heat_tolerance=0.12)
+    amount = (80 * mean - 3200) / (44 - mean)
+    leaning = solve(
+        n.instance(
+            two_gases(), supply | {"rich": 40 + amount, "B": -40 - amount}, heat_tolerance=0.1201
+        )
+    )
+
+    def timed_out(self, *_):
+        attempt = self._inquiry.attempt(self.added(amount), share=0.0)
+        assert attempt.offer(leaning.solution, "local search").passed
+        return transfers.Found(attempt, amount, 2 * amount)
+
+    monkeypatch.setattr(transfers.Transfers, "greatest", timed_out)
+    result = gasopt.capacity(instance, "rich", "B", explain=False)
+    assert result.status == "feasible"
+    assert 0.99 * amount < result.capacity_m3_per_s < amount
+    assert gasopt.check(instance, result).passed
 
 
 def test_heat_bounds_that_only_a_large_amount_meets():
