@@ -89,9 +89,8 @@ def network_of(sheets: Mapping[str, Sheet], features: Features, name: str) -> Ne
     ids, facts = Ids(nodes, "node"), about[0].values if about else {}
     arcs = by_id(rows("arcs"), lambda row: arc_of(row, ids, features))
     if lone := nodes.keys() - {end for arc in arcs.values() for end in (arc.tail, arc.head)}:
-        features.remarks.append(
-            f"No arc touches {listing(sorted(lone))}."
-        )  # such as a row of totals
+        # A row of totals would otherwise pass for a node.
+        features.remarks.append(f"No arc touches {listing(sorted(lone))}.")
     return replace(Network(name=name, nodes=nodes, arcs=arcs), **facts)
 
 
