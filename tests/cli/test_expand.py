@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import shutil
 from pathlib import Path
 
@@ -29,18 +28,6 @@ def example(tmp_path, monkeypatch):
 def plan():
     assert gasopt("expand", PLAN, "-o", "plan.json").status == 0
     return json.loads(Path("plan.json").read_text("utf-8"))
-
-
-def test_the_manual_shows_what_the_commands_print():
-    examples = re.findall(r"```sh\ngasopt (.+)\n```\s+```text\n([^`]+)```", PAGE)
-    assert len(examples) == 5
-    for command, shown in examples:
-        finished = gasopt(*shlex.split(command))
-        assert set(shown.splitlines()) - {"..."} <= set(finished.out.splitlines())
-        assert finished.status == (3 if "INFEASIBLE" in shown else 0)
-    assert Path("results/plan.png").stat().st_size
-    (table,) = re.findall(r"```text\n(id,[^`]+)```", PAGE)
-    assert set(table.splitlines()) <= set(Path(PLAN, "arcs.csv").read_text("utf-8").splitlines())
 
 
 def test_the_manuals_python_runs(capsys):

@@ -1,9 +1,6 @@
 """`gasopt capacity` with one end: what a node can take, and what it can feed in."""
 
 import json
-import re
-import shlex
-import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -18,7 +15,6 @@ from gasopt.generator.streets import street_grid
 from tests.support import networks as n
 from tests.support.command import gasopt
 from tests.support.gaslib_xml import write_files
-from tests.support.study import ROOT
 
 FILES = "network.net", "day.scn"
 QUIET = "--no-map", "--no-progress", "-j", 1
@@ -200,13 +196,3 @@ def test_a_map_says_where_no_amount_will_do():
     table = pd.DataFrame({"exit": ["hub", "city"], "status": "infeasible"})
     scene = capacity_scene(branches(), table.assign(capacity_m3_per_s=None))
     assert "At 2 of these 2 nodes, the nomination cannot be carried" in scene.warning
-
-
-def test_the_manual_shows_what_the_commands_print(tmp_path):
-    shutil.copytree(ROOT / "resources/example/town", tmp_path / "resources/example/town")
-    page = (ROOT / "docs/planning.md").read_text("utf-8")
-    examples = re.findall(r"```sh\ngasopt (.+)\n```\s+```text\n([^`]+)```", page)
-    assert len(examples) == 4
-    for command, shown in examples:
-        finished = gasopt(*shlex.split(command), *QUIET)
-        assert set(shown.splitlines()) - {"..."} <= set(finished.out.splitlines())

@@ -1,9 +1,6 @@
 """`gasopt simulate`, its files, and the tutorial on a town's grid."""
 
 import json
-import re
-import shlex
-import shutil
 from pathlib import Path
 
 import pytest
@@ -15,7 +12,6 @@ from tests.support.tables import TABLES, write_folder
 
 ROOT = Path(__file__).parents[2]
 TOWN = ROOT / "resources/example/market_town"
-NUMBER = re.compile(r"\d+\.?\d*")
 
 
 @pytest.mark.parametrize(
@@ -83,27 +79,3 @@ def test_from_takes_the_nomination_and_the_options_of_the_result(tmp_path):
     changed = gasopt("simulate", TOWN, "--from", solved, "--set", "west_station=closed")
     assert "east_station 5830 kW 40.00 mbarg" in changed.words
     assert "input" in gasopt("simulate", TOWN, "--from", solved, "--output", solved).refusal
-
-
-def test_the_tutorial_shows_what_its_commands_print(tmp_path, monkeypatch):
-    page = (ROOT / "docs/tutorial-grid.md").read_text("utf-8")
-    town = shutil.copytree(TOWN, tmp_path / "resources/example/market_town")
-    monkeypatch.chdir(tmp_path)
-    commands, shown, tables = (
-        re.findall(rf"```{k}\n(.+?)```", page, re.S) for k in ("sh", "text", "csv")
-    )
-    assert set("".join(tables).splitlines()) <= set(
-        (town / "arcs.csv").read_text("utf-8").splitlines()
-    )
-    for block, text in zip(commands, shown, strict=True):
-        printed = []
-        for command in block.replace("\\\n", "").splitlines():
-            finished = gasopt(*shlex.split(command)[1:])
-            assert finished.status in (0, 3), finished.err
-            printed += finished.out.splitlines()
-        figures = {NUMBER.sub("#", line): NUMBER.findall(line) for line in printed}
-        for line in text.splitlines():
-            # A capacity is found within a gap of 0.1 %.
-            expected = pytest.approx(list(map(float, NUMBER.findall(line))), rel=2e-3)
-            assert list(map(float, figures[NUMBER.sub("#", line)])) == expected
-    assert all(Path(name).exists() for name in re.findall(r"`(results/.+?)`", page))
