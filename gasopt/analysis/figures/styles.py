@@ -38,7 +38,7 @@ _VARIANT_STYLES = {
     "nlp-sqrt-mccormick": Style(GREEN, DOTTED, "P"),
     "nlp-fs": Style(BLACK, DOTTED, "X"),
     "nlp-pkr": Style(BLUE, DASH_DOT_DOT, "p"),
-    "minlp-fs-junctions": Style(BLUE, SOLID, "H"),
+    "minlp-fs-junctions": Style(BLACK, DASHED, "H"),
     "decomposed": Style(BLACK, SOLID, "*"),
 }
 _MARKERS = "osD^vPX*ph<>"
