@@ -1,5 +1,5 @@
 # The paper's ten variants and the eleventh on GasLib-582, with a heat band so narrow that mixing
-# binds. It takes up to three hours of one core; `--config count=12` takes the first twelve instances.
+# binds. It takes over two hours of one core; `--config count=12` takes the first twelve instances.
 network: GasLib-582
 scale: 0.95
 physics: connected
