@@ -1,25 +1,22 @@
 """The sections on certificates: their share, size and times, and the verifier's soundness."""
 
-import gc
 import random
 import tempfile
 from collections.abc import Callable
-from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from tqdm import tqdm
 
 import gasopt
 from gasopt.analysis.statistics.means import geometric_mean
-from gasopt.batch.pool import Failure, map_in_workers
 from gasopt.benchmark import journal
 from gasopt.benchmark.context import Benchmark, Report
 from gasopt.benchmark.errors import SkippedError
 from gasopt.benchmark.lines import counts, share
 from gasopt.benchmark.problems import Problem, Problems
+from gasopt.benchmark.runner import Key
 from gasopt.benchmark.sections.paper import BINDING_HEAT_TOLERANCE
 from gasopt.generator.kinds import KINDS
 from gasopt.generator.planted import plant
@@ -120,21 +117,18 @@ def _rows(
     """Do the work for each family and instance that has no row yet."""
     from gasopt.methods.proving.warm_up import load_kernels
 
+    def row_for(key: Key) -> journal.Row:
+        name, family = key
+        return {"family": family, "instance": name} | work(family, name)
+
     runner = benchmark.runner
     rows = [] if runner.mode == "restart" else journal.read_rows(runner.journal_path)
     if runner.mode != "report":
         journal.start_with(runner.journal_path, rows)
         done = {(row["family"], row["instance"]) for row in rows}
         load_kernels()
-        gc.freeze()
-        tqdm.monitor_interval = 0  # its thread would make forking a worker unsafe
-        left = [task for task in tasks if task not in done]
-        answers = map_in_workers(lambda task: work(*task), left, jobs=runner.jobs, timeout_s=3600)
-        with closing(answers):
-            for (family, name), answer in tqdm(answers, total=len(left), disable=None):
-                if isinstance(answer, Failure):
-                    raise RuntimeError(f"{family}, {name}: {answer.message}")
-                journal.append(runner.journal_path, {"family": family, "instance": name} | answer)
+        left = [(name, family) for family, name in tasks if (family, name) not in done]
+        runner.work_off(row_for, left, timeout_s=3600)
     if not (rows := journal.read_rows(runner.journal_path)):
         raise SkippedError(f"{runner.journal_path} has no finished instance")
     return pd.DataFrame(rows)
