@@ -59,6 +59,7 @@ def test_a_page_shows_what_its_commands_print(page, outputs, tolerance):
             assert finished.status == (3 if "INFEASIBLE" in shown else 0)
         for words, figures in map(words_and_figures, set(shown.splitlines()) - {"..."}):
             assert (words, pytest.approx(figures, rel=tolerance)) in printed
+    assert all(Path(name).exists() for name in re.findall(r"`(results/.+?)`", read(page)))
 
 
 @pytest.mark.parametrize(
